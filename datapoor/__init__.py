@@ -1,0 +1,1 @@
+"""The DATAPOOR catch-free stock assessment model."""

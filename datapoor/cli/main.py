@@ -1,0 +1,72 @@
+"""The entry point: a subcommand if the first word names one, and otherwise ADMB's command line."""
+
+import contextlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from datapoor.cli import status
+from datapoor_parsers.problems import DatapoorError
+
+# Each has a module here with `configure(parser)` and `run(arguments)`, imported only when it is called.
+COMMANDS = {
+    "example": "write a bundled assessment to a folder, fit it and make its report",
+    "check": "say what the input files mean and what is wrong with them, without fitting",
+    "compare": "hold two runs, or two output files, against each other",
+    "launcher": "put an executable of another name in a run folder",
+    "sample": "draw from the posterior with the no-U-turn sampler",
+    "retro": "refit without the last years, and give Mohn's rho",
+    "hindcast": "score forecasts of each index (MASE) and test its residuals for runs",
+    "jitter": "refit from scattered starting values",
+    "profile": "profile the objective over a parameter, by component",
+    "sensitivity": "refit under other assumptions",
+    "simulate": "refit to simulated data, for bias and interval coverage",
+    "project": "compare future F policies",
+    "report": "write the assessment as one HTML page",
+    "index": "standardise an abundance index from dive or trip records",
+    "life-history": "natural mortality and selectivity, as rows for a .prm file",
+    "ssra": "run the catch-based stock reduction analysis",
+}
+
+
+def main(words: Sequence[str] | None = None, program: str | None = None) -> int:
+    words = list(sys.argv[1:] if words is None else words)
+    # The matrices are too small to share out, and starting the threads costs more than the work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        if words and words[0] in COMMANDS:
+            return _run_subcommand(words[0], words[1:])
+        from datapoor.cli import dropin
+
+        return dropin.run(program or sys.argv[0], words, COMMANDS)
+    except BrokenPipeError:
+        with contextlib.suppress(OSError):
+            sys.stdout.close()
+    except (DatapoorError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("Interrupted. Every file written so far is whole.", file=sys.stderr)
+        return status.INTERRUPTED
+    return status.FAILED
+
+
+def _run_subcommand(name: str, words: list[str]) -> int:
+    import argparse
+
+    command = import_module(f"datapoor.cli.{name.replace('-', '_')}")
+    parser = argparse.ArgumentParser(
+        prog=f"datapoor {name}",
+        description=command.__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    command.configure(parser)
+    try:
+        return int(command.run(parser.parse_args(words)))
+    except SystemExit as stop:
+        return status.USAGE if stop.code else status.OK

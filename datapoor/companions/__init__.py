@@ -1,0 +1,1 @@
+"""The methods that surround a catch-free assessment."""

@@ -1,0 +1,38 @@
+"""What is wrong with a file, and where."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Problem:
+    """An error stops the run, a warning does not, and a note only explains."""
+
+    severity: Literal["error", "warning", "note"]
+    message: str
+    file: str = ""
+    line: int | None = None
+
+    def __str__(self) -> str:
+        place = f"{self.file}, line {self.line}" if self.line else self.file
+        return f"{place}: {self.message}" if place else self.message
+
+
+class DatapoorError(Exception):
+    """A failure whose message is for the user, so that no traceback is needed."""
+
+
+class InputError(DatapoorError):
+    """Input that cannot be used. `problems` holds every cause found."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+    @classmethod
+    def at(cls, file: object, line: int | None, message: str) -> "InputError":
+        return cls([Problem("error", message, str(file), line)])
