@@ -1,0 +1,34 @@
+"""`MCMC.out`: the derived quantities of each draw, one line a draw, with no header."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from datapoor_parsers.outputs._text import read_lines, table
+
+_STATUS_BY_YEAR = [f"Bpro_{back}" for back in range(5, 0, -1)] + [f"Bpro{ahead}" for ahead in range(16)]
+_EARLIER_STATUS = [f"Bpro_{back}" for back in range(35, 5, -1)]
+_PERCENTS = (20, 30, 40, 50, 60)
+_BENCHMARKS = [
+    *("ban_effect", "BoverBmsy", *(f"BoverBspr{percent}" for percent in _PERCENTS)),
+    *("Fmsy", "FoverFmsy", *(f"FoverFspr{percent}" for percent in _PERCENTS)),
+    *("yprmat", "yprmsy", "yprmax", "ypr01", *(f"ypr{percent}" for percent in _PERCENTS)),
+    *("Bspr50", "Bmat", "Bmsy", "B01", "sprmat", "sprmsy", "sprmax", "spr01"),
+]
+
+
+def mcmc_columns(edition: str, selectivity_sets: int) -> list[str]:
+    """The template's name for each column. The 2006 edition writes no selectivities."""
+    shared = ["alpha", "nat_mort", *_STATUS_BY_YEAR]
+    if edition == "2006":
+        return shared
+    if edition != "sedar47":
+        raise ValueError(f"the edition must be 'sedar47' or '2006', not {edition!r}")
+    selectivities = [f"sel_parms[{number}]" for number in range(1, 2 * selectivity_sets + 1)]
+    return [*shared, *_BENCHMARKS, "obj_func", *_EARLIER_STATUS, *selectivities]
+
+
+def read_mcmc_out(path: Path | str) -> NDArray[np.float64]:
+    """Draws by columns."""
+    return table(read_lines(path))
