@@ -9,6 +9,7 @@ from typing import BinaryIO
 import numpy as np
 
 from datapoor_parsers.problems import InputError
+from datapoor_parsers.text import find_file
 
 INTEGER = np.dtype("<i4")
 REAL = np.dtype("<f8")
@@ -20,7 +21,7 @@ MOST_PARAMETERS = 100_000
 def open_counted(path: Path | str, kind: str) -> Iterator[tuple[BinaryIO, int, int]]:
     """Give the file, just past its count of parameters, that count, and the number of bytes left."""
     try:
-        with Path(path).open("rb") as file:
+        with (find_file(path) or Path(path)).open("rb") as file:
             start = file.read(INTEGER.itemsize)
             if len(start) < INTEGER.itemsize:
                 raise InputError.at(path, None, f"the file is empty or cut short ({len(start)} bytes).")

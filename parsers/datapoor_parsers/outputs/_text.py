@@ -1,6 +1,7 @@
 """What ADMB's text files share: numbers as the C libraries of Linux and Windows print them."""
 
 import math
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,9 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from datapoor_parsers.problems import InputError
-from datapoor_parsers.text import read_text
+from datapoor_parsers.text import find_file, read_text
 
 CORRECTED_SUFFIX = "(corrected model)"
+# Outputs are far larger than inputs: MCMC.out grows by a gigabyte for each million draws.
+_MOST_BYTES = 4 * 2**30
 
 # Three exponent digits can fill a column, so that it touches the next: 1.0e+000-2.0e+000, 1.0e+0002.0e+000.
 _SEAM = re.compile(r"(e[-+]\d{2,3}(?=\d\.)|[\dDFNBnf)](?=-))")
@@ -66,18 +69,25 @@ class Line(NamedTuple):
 def read_lines(path: Path | str) -> list[Line]:
     """The lines that are not blank: at least one."""
     file = str(path)
-    texts = read_text(Path(path)).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    texts = read_text(path, _MOST_BYTES).split("\n")
     lines = [
         Line(file, number, " ".join(text.split())) for number, text in enumerate(texts, 1) if text.strip()
     ]
     if not lines:
         raise InputError.at(file, None, "the file is empty.")
     # Half a number is still a number, so only the line end shows that the last one is whole.
-    if texts[-1][-1:].isdigit() or texts[-1].endswith("."):
+    if lines[-1].text.endswith(tuple("0123456789.")) and not _last_line_is_ended(path):
         raise lines[-1].error(
             "the file stops in mid-line and seems cut short. If it is whole, add a line end."
         )
     return lines
+
+
+def _last_line_is_ended(path: Path | str) -> bool:
+    """Asked of the bytes, because `read_text` supplies a missing line end."""
+    with (find_file(path) or Path(path)).open("rb") as file:
+        file.seek(max(0, file.seek(0, os.SEEK_END) - 256))
+        return file.read().rstrip(b" \t\0\x1a").endswith((b"\n", b"\r"))
 
 
 def table(lines: Sequence[Line], width: int | None = None) -> NDArray[np.float64]:

@@ -1,0 +1,37 @@
+"""Hold two run folders, or two output files, against each other, quantity by quantity.
+
+It reads .rep, .par, .std, .cor, .plt, .psv and MCMC.out, whether ADMB or datapoor wrote them. Times,
+evaluation counts and the maximum gradient are ignored. Two numbers match if they differ by no more than
+ATOL + RTOL x the smaller magnitude. The exit status is 0 if everything matches, and 1 if not.
+
+Give the new run first and the archive second: the new run must have every output file that the archive has.
+
+example:
+  datapoor compare rerun archive/2016 --rtol 1e-3
+"""
+
+import argparse
+from pathlib import Path
+
+from datapoor.cli import status
+from datapoor.compare import compare
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("a", metavar="A", type=Path, help="a run folder or an output file")
+    parser.add_argument("b", metavar="B", type=Path, help="the folder or file to hold it against")
+    parser.add_argument("--rtol", type=float, help="relative tolerance (default: by type of file)")
+    parser.add_argument("--atol", type=float, help="absolute tolerance (default: by type of file)")
+    parser.add_argument(
+        "--worst", metavar="N", type=int, default=10, help="quantities to show for each file (default: 10)"
+    )
+    parser.add_argument("--common", action="store_true", help="do not fail for a file that one side lacks")
+    parser.add_argument("--quiet", action="store_true", help="print only the verdict")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    result = compare(
+        arguments.a, arguments.b, rtol=arguments.rtol, atol=arguments.atol, common=arguments.common
+    )
+    print(result.verdict if arguments.quiet else result.describe(arguments.worst))
+    return status.OK if result.matches else status.FAILED
