@@ -1,6 +1,8 @@
 """From the text of an input file to its numbers, each with its line."""
 
+import contextlib
 import re
+import sys
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -58,7 +60,13 @@ class _Lines(Transformer[Token, list[Line]]):
 @cache
 def _parser() -> Lark:
     grammar = Path(__file__).with_name("input.lark").read_text(encoding="ascii")
-    return Lark(grammar, parser="lalr", lexer="basic", transformer=_Lines())
+    # Building the parser takes longer than reading a file, so it is kept beside Python's own bytecode.
+    # Lark builds it again if the copy is stale, damaged or cannot be written.
+    store = Path(__file__).with_name("__pycache__")
+    with contextlib.suppress(OSError):
+        store.mkdir(exist_ok=True)
+    copy = store / f"input.{sys.implementation.cache_tag}.lark"
+    return Lark(grammar, parser="lalr", lexer="basic", transformer=_Lines(), cache=str(copy))
 
 
 def parse_lines(text: str) -> list[Line]:
