@@ -53,9 +53,7 @@ def _note_priors(findings: Findings, rows: Rows) -> None:
     _note_rows(
         findings,
         counted,
-        lambda entry: (
-            entry.row.lower < 0 and entry.role != "historical_f" and not is_signed(inputs, rows, entry)
-        ),
+        lambda entry: entry.row.lower < 0 and entry.role != "historical_f" and not is_signed(inputs, rows, entry),
         f"the prior on {{}} drops out whenever the parameter is negative. {_CORRECTED} always counts it",
     )
     _note_rows(
@@ -65,15 +63,9 @@ def _note_priors(findings: Findings, rows: Rows) -> None:
         "the beta prior on {} changes shape with the parameter, and tends to push it to a bound. "
         f"{_CORRECTED} gives a true beta density",
     )
-    if borrowing := [
-        entry for entry in counted.values() if entry.in_process and entry.row.prior in WITH_LIMITS
-    ]:
-        message = (
-            f"the prior on {some(borrowing)} takes its limits from {limits_from(inputs, rows, borrowing[0])}"
-        )
-        findings.in_prm(
-            "note", f"{message}. {_CORRECTED} uses the row's own bounds", *borrowing[0].path, "prior"
-        )
+    if borrowing := [entry for entry in counted.values() if entry.in_process and entry.row.prior in WITH_LIMITS]:
+        message = f"the prior on {some(borrowing)} takes its limits from {limits_from(inputs, rows, borrowing[0])}"
+        findings.in_prm("note", f"{message}. {_CORRECTED} uses the row's own bounds", *borrowing[0].path, "prior")
     _note_rows(
         findings,
         counted,
@@ -84,9 +76,7 @@ def _note_priors(findings: Findings, rows: Rows) -> None:
     _note_rows(
         findings,
         rows,
-        lambda entry: (
-            entry.row.phase == 0 < entry.row.prior and not entry.in_process and entry.role != UNUSED
-        ),
+        lambda entry: entry.row.phase == 0 < entry.row.prior and not entry.in_process and entry.role != UNUSED,
         f"phase 0 does not fix {{}}: it is estimated from the start, without its prior. {_CORRECTED} counts the prior",
     )
 
@@ -152,16 +142,12 @@ def _note_kept_in_dat(findings: Findings) -> None:
         message = f"effort is divided by its maximum, {highest:g}; option -1 would use it as given"
         if data.effort_option == -1:
             message = f"effort is used as given; option 1 would divide it by its maximum, {highest:g}"
-        findings.in_dat(
-            _likely_slip(findings), f"{message}. Comments in older files say the opposite", "effort_option"
-        )
+        findings.in_dat(_likely_slip(findings), f"{message}. Comments in older files say the opposite", "effort_option")
     used = [(position, index) for position, index in enumerate(data.indices) if index.pdf > 0]
     with_terms = [
         position + 1
         for position, index in used
-        if any(
-            term and value >= 0 for term, value in zip(index.variance_terms, index.observations, strict=True)
-        )
+        if any(term and value >= 0 for term, value in zip(index.variance_terms, index.observations, strict=True))
     ]
     if data.variance_modify > 0 and with_terms:
         message = (

@@ -186,14 +186,10 @@ def _check_biology(findings: Findings) -> None:
         name,
         "only its sign counts",
     )
-    _require(
-        findings, "warning", 0 <= data.spawning_month <= 12, "spawning_month", "0 to 12", "the spawning month"
-    )
+    _require(findings, "warning", 0 <= data.spawning_month <= 12, "spawning_month", "0 to 12", "the spawning month")
     _require_each(findings, lambda value: 0 <= value <= 1, "maturity", data.ages, "0 to 1", "maturity at age")
     if not any(mature and eggs for mature, eggs in zip(data.maturity, data.fecundity, strict=True)):
-        findings.in_dat(
-            "error", "maturity or fecundity is 0 at every age, so no fish ever spawns", "maturity", 0
-        )
+        findings.in_dat("error", "maturity or fecundity is 0 at every age, so no fish ever spawns", "maturity", 0)
 
 
 def _check_index(findings: Findings, position: int, index: Index) -> None:
@@ -219,11 +215,9 @@ def _check_index(findings: Findings, position: int, index: Index) -> None:
             report("error", f"{kind}_set", f"1 to {count}" if count > 1 else "1", f"{kind} set", reason)
     highest = max(index.observations, default=-1)
     if highest < 0:
-        findings.in_dat("warning", f"{name} is in use but has no observations", "indices", position, "pdf")
+        findings.in_dat("note", f"{name} is in use but has no observations", "indices", position, "pdf")
     elif highest == 0 and index.pdf == 2 and index.units < 9 and index.divide_by_mean > 0:
-        report(
-            "error", "divide_by_mean", "0", "scaling option", "it cannot be divided by its mean, which is 0"
-        )
+        report("error", "divide_by_mean", "0", "scaling option", "it cannot be divided by its mean, which is 0")
 
 
 def _check_effort(findings: Findings) -> None:
@@ -238,14 +232,10 @@ def _check_effort(findings: Findings) -> None:
         "it acts as 1",
     )
     if data.effort_option not in (0, -1) and max(data.effort, default=1) == 0:
-        message = (
-            "effort is to be divided by its maximum, which is 0: give effort, or set the effort option to 0"
-        )
+        message = "effort is to be divided by its maximum, which is 0: give effort, or set the effort option to 0"
         findings.in_dat("error", message, "effort_option")
     if data.effort_option:
-        _require_each(
-            findings, lambda value: value >= 0, "effort", data.past_years, "0 or more", "the effort of"
-        )
+        _require_each(findings, lambda value: value >= 0, "effort", data.past_years, "0 or more", "the effort of")
 
 
 def _check_projections(findings: Findings) -> None:

@@ -115,21 +115,15 @@ def _prior(inputs: Inputs, entry: Entry) -> str:
 def _parameters(inputs: Inputs) -> Iterator[str]:
     roles, layout = assign_roles(inputs.parameters), build_layout(inputs)
     curves = {
-        curve.rows[0]: f"x mean F of last {-curve.nature}"
-        if curve.nature < 0
-        else NATURES.get(curve.nature, "?")[0]
+        curve.rows[0]: f"x mean F of last {-curve.nature}" if curve.nature < 0 else NATURES.get(curve.nature, "?")[0]
         for curve in roles.curves[: -len(roles.index_variance) - 1]
     }
-    rows: list[Sequence[object]] = [
-        ("Parameter", "Role", "Curve", "Start", "Lower", "Upper", "Phase", "Prior")
-    ]
+    rows: list[Sequence[object]] = [("Parameter", "Role", "Curve", "Start", "Lower", "Upper", "Phase", "Prior")]
     for position, entry in enumerate(list_rows(inputs, roles, layout).values()):
         row = entry.row
         values = float(entry.start), float(row.lower), float(row.upper)
         phase = row.phase if entry.estimated else "fixed"
-        rows.append(
-            (entry.name, entry.label, curves.get(position, ""), *values, phase, _prior(inputs, entry))
-        )
+        rows.append((entry.name, entry.label, curves.get(position, ""), *values, phase, _prior(inputs, entry)))
     yield from _table(rows)
     last = max(int(layout.phase.max()), 1)
     yield f"\n{int((layout.phase >= 0).sum())} of {layout.size} values are estimated, the last from phase {last}."

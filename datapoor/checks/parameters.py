@@ -23,9 +23,7 @@ def check_sets(findings: Findings) -> None:
             findings.in_prm("error", message, f"{kind}_sets")
     if len(parameters.rows) > limits.PARAMETER_ROWS:
         wanted = f"{limits.PARAMETER_ROWS:,} at most"
-        findings.in_prm(
-            "error", expected(wanted, "the number of parameter rows", len(parameters.rows)), "rows"
-        )
+        findings.in_prm("error", expected(wanted, "the number of parameter rows", len(parameters.rows)), "rows")
 
 
 def check_layout(findings: Findings) -> Layout | None:
@@ -53,9 +51,7 @@ def check_layout(findings: Findings) -> Layout | None:
             reason = "it is moved just inside" if block.phase >= 0 else "it is fixed, and stays outside"
             reason += f" ({len(outside)} values of {name} are outside)" if len(outside) > 1 else ""
             at, wanted = outside[0], f"{block.lower:g} to {block.upper:g}"
-            findings.add(
-                "warning", expected(wanted, layout.describe(at), values[at], reason), source, "values", at
-            )
+            findings.add("warning", expected(wanted, layout.describe(at), values[at], reason), source, "values", at)
     return layout
 
 
@@ -77,9 +73,7 @@ def check_bounds(findings: Findings, rows: Rows) -> None:
         if is_vector and estimated and row.prior not in (1, 2):
             projected = not entry.estimated and projects_deviations(findings.inputs.data)
             reason = "it applies to the projected deviations too" if projected else ""
-            message = expected(
-                "1 (lognormal) or 2 (normal)", f"the distribution of {entry}", row.prior, reason
-            )
+            message = expected("1 (lognormal) or 2 (normal)", f"the distribution of {entry}", row.prior, reason)
             findings.in_prm("error", message, *entry.path, "prior")
 
 

@@ -43,9 +43,7 @@ def check_priors(findings: Findings, rows: Rows) -> None:
     for entry in rows.values():
         row, counted = entry.row, has_prior(inputs, entry)
         if row.prior not in PRIORS and entry.role != "deviations":
-            message = expected(
-                "0 to 6", f"the prior of {entry}", row.prior, "" if counted else "it is ignored"
-            )
+            message = expected("0 to 6", f"the prior of {entry}", row.prior, "" if counted else "it is ignored")
             findings.in_prm("error" if counted else "warning", message, *entry.path, "prior")
         elif counted and row.lower < row.upper:
             signed, limits = is_signed(inputs, rows, entry), limits_from(inputs, rows, entry)
@@ -63,9 +61,7 @@ def check_priors(findings: Findings, rows: Rows) -> None:
                     )
                 if limits is not entry and row.prior in WITH_LIMITS:
                     reason += f". It takes its limits from {limits}"
-                findings.in_prm(
-                    severity, f"the {PRIORS[row.prior]} prior on {entry} {reason}", *entry.path, column
-                )
+                findings.in_prm(severity, f"the {PRIORS[row.prior]} prior on {entry} {reason}", *entry.path, column)
 
 
 def _fault(inputs: Inputs, row: Row, limits: Row, value: float, signed: bool) -> Fault | None:
@@ -125,8 +121,6 @@ def _beta_fault(row: Row, limits: Row, value: float, scale: int) -> Fault | None
     mean = (row.guess - limits.lower) / width
     widest = width * math.sqrt(mean * (1 - mean))
     if deviation >= widest:
-        reason = (
-            f"has a standard deviation of {deviation:.3g}, and no beta with its mean reaches {widest:.3g}"
-        )
+        reason = f"has a standard deviation of {deviation:.3g}, and no beta with its mean reaches {widest:.3g}"
         return "warning", "spread", reason
     return None

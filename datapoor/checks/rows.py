@@ -67,7 +67,9 @@ def list_rows(inputs: Inputs, roles: Roles | None, layout: Layout | None) -> Row
     for position, row in enumerate(parameters.rows):
         name = f"par_est[{position + 1}]"
         role, label = described.get(position, (UNUSED, f"row {position + 1}"))
-        rows[name] = Entry(name, label, role, row, ("rows", position), start(name, row), row.phase >= 0)
+        estimated = row.phase >= 0
+        matters = estimated or not (role == UNUSED or UNUSED in label)
+        rows[name] = Entry(name, label, role, row, ("rows", position), start(name, row), estimated, matters)
     for (prefix, process), (key, label) in zip(processes(parameters).items(), PROCESSES.items(), strict=True):
         years = data.f_deviation_years if prefix == "f" else data.modern_years
         deviates = process.deviations.phase >= 0 and bool(years)

@@ -22,9 +22,7 @@ def check_variances(findings: Findings, rows: Rows) -> None:
             continue
         factors = (variance, overall) if prefix == "q" else (variance,)
         if zero := _fixed_at_zero(factors):
-            findings.in_prm(
-                "error", f"{zero} is fixed at 0, so {deviations} have no variance", *zero.path, "guess"
-            )
+            findings.in_prm("error", f"{zero} is fixed at 0, so {deviations} have no variance", *zero.path, "guess")
         elif prefix == "q" and scale == 1 and deviations.row.prior == LOGNORMAL:
             # Here the sign of the overall variance alone tells a CV from a variance.
             if variance.extremes[1] <= 0 <= overall.extremes[0]:
@@ -59,18 +57,14 @@ def _check_index(findings: Findings, position: int, index: Index, factors: tuple
     terms, added = index.variance_terms, data.variance_modify > 0
     impossible = [year for year in observed if terms[year] <= (-largest if added else 0)]
     if years := impossible or [year for year in observed if terms[year] < 0]:
-        effect = (
-            f"it is added to a variance of {largest:.3g} at most" if added else "it multiplies the variance"
-        )
+        effect = f"it is added to a variance of {largest:.3g} at most" if added else "it multiplies the variance"
         findings.in_dat(
             "error" if impossible else "warning",
             expected(
                 "a positive value",
                 f"the variance term of {name} in {some([data.first_year + year for year in years])}",
                 terms[years[0]],
-                f"{effect}, so the variance cannot be positive"
-                if impossible
-                else "the variance may turn negative",
+                f"{effect}, so the variance cannot be positive" if impossible else "the variance may turn negative",
             ),
             *("indices", position, "variance_terms", years[0]),
         )

@@ -10,16 +10,20 @@ from dataclasses import dataclass
 
 from datapoor_parsers.scanning import Numbers
 
+# A line, and what is seen there.
+Clue = tuple[int, str]
+
 
 @dataclass(slots=True)
 class Span:
-    """The positions of values that are usually written on one line. `year` is the label it should end with."""
+    """The positions of values that usually share a line. `year` is the label that it should end with."""
 
     name: str
     start: int
     stop: int
     columns: Sequence[str] = ()
     year: int | None = None
+    in_table: bool = False
     # What is unusual about its values, if anything: no fault in itself, but a sign of a shift.
     unusual: str = ""
 
@@ -83,25 +87,30 @@ class Alignment:
                 return span
         return None
 
-    def origin(self, last: Span | None = None) -> tuple[int, str] | None:
-        """The line at which a shift that shows by `last` most likely starts, and what is seen there."""
+    def origin(self, last: Span | None = None) -> Clue | None:
+        """Where a shift that shows by `last` most likely starts."""
         spans = self.spans[: self.spans.index(last) + 1] if last in self.spans else self.spans
-        sound = max((at + 1 for at, span in enumerate(spans) if self.well_labelled(span)), default=0)
+        sound = max((at + 1 for at in range(len(spans)) if self._vouches(spans, at)), default=0)
         shaped = self._has_shape(spans[:sound])
-        years_count = sound > 0 or not shaped
-        first_hint = None
+        hint = None
         for at, span in enumerate(spans[sound:], sound):
             if shaped and self.straddles(span):
-                return first_hint or self._wrong_count(span)
-            if self.mislabelled(span) and (
-                years_count or abs((self.label(span) or 0) - (span.year or 0)) < 50
-            ):
-                return first_hint or self._wrong_year(span)
-            if span.width > 2 and self.has_own_line(span):
-                first_hint = None
-            elif not first_hint:
-                first_hint = self._hint(spans, at, shaped)
-        return first_hint
+                return hint or self._wrong_count(span)
+            # Labels that are nothing like the years, such as all 0, say nothing about a shift.
+            off_by = abs((self.label(span) or 0) - (span.year or 0))
+            if self.mislabelled(span) and (sound or not shaped or off_by < 50):
+                return hint or (self._odd_layout(spans, at) if shaped else None) or self._wrong_year(span)
+            if span.in_table and self.has_own_line(span):
+                hint = hint if span.year is not None else None
+            elif not hint:
+                hint = self._odd_layout(spans, at) if shaped else None
+                hint = hint or ((self.lines[span.start], span.unusual) if span.unusual else None)
+        return hint
+
+    def _vouches(self, spans: Sequence[Span], at: int) -> bool:
+        """Whether a label shows that all is in step so far. One right year in a shifted table is chance."""
+        beside = any(map(self.well_labelled, spans[max(at - 1, 0) : at]))
+        return self.well_labelled(spans[at]) and (beside or self.has_own_line(spans[at]))
 
     def _has_shape(self, sound: Sequence[Span]) -> bool:
         """False if the lines were filled without regard to rows."""
@@ -109,41 +118,30 @@ class Alignment:
             return False
         width = len(self.line_around(0))
         starts = range(0, min(len(self.lines), 8 * width), width)
-        return not all(
-            self.line_around(start) == range(start, min(start + width, len(self.lines))) for start in starts
-        )
+        return not all(self.line_around(start) == range(start, min(start + width, len(self.lines))) for start in starts)
 
-    def _hint(self, spans: Sequence[Span], at: int, shaped: bool) -> tuple[int, str] | None:
-        """A layout or value that is allowed, but suspect once the file is known to be out of step."""
-        span, comments = spans[at], self.numbers.comments
-        if shaped and span.stop <= len(self.lines):
-            interrupted = any(position in comments for position in range(span.start + 1, span.stop))
-            joined = not self.at_line_edge(span.stop) and self.at_line_edge(span.start)
-            if interrupted or (
-                joined and all(self.at_line_edge(other.start) for other in spans[max(at - 9, 0) : at])
-            ):
-                return self._wrong_count(span)
-            headed = all(
-                other.start in comments for other in spans[max(at - 2, 0) : at] if other.year is None
-            )
-            if (
-                headed
-                and comments
-                and at
-                and span.year is None
-                and span.width <= 2
-                and span.start not in comments
-            ):
-                return self.lines[span.start], (
-                    f"expected a comment and then {span.name}, found another value after {spans[at - 1].name}"
-                )
-        return (self.lines[span.start], span.unusual) if span.unusual else None
+    def _odd_layout(self, spans: Sequence[Span], at: int) -> Clue | None:
+        """A layout that is allowed, but suspect once the file is known to be out of step."""
+        span, before, comments = spans[at], spans[max(at - 2, 0) : at], self.numbers.comments
+        if span.stop > len(self.lines) or not all(self.at_line_edge(other.start) for other in (*before, span)):
+            return None
+        spill = span.stop - self.line_around(span.start).stop
+        interrupted = any(position in comments for position in range(span.start + 1, span.stop))
+        if interrupted or spill < 0 or (spill == 1 and all(map(self.has_own_line, before))):
+            return self._wrong_count(span)
+        counts = [len(comments.get(other.start, ())) for other in before if not other.in_table]
+        if not counts or not all(counts) or (span.in_table and (span.year is None or before[-1].in_table)):
+            return None
+        own = comments.get(span.start, [])
+        if not own:
+            return self.lines[span.start], f"expected {span.name}, found another line under {before[-1].name}"
+        if counts == [1, 1] and len(own) == 2 and not span.in_table:
+            return own[0].line or 0, f"expected {span.name} under this comment, found another comment"
+        return None
 
-    def _wrong_count(self, span: Span) -> tuple[int, str]:
+    def _wrong_count(self, span: Span) -> Clue:
         last_line = self.line_around(min(span.stop, len(self.lines)) - 1)
-        breaks = [
-            position for position in range(span.start + 1, span.stop) if position in self.numbers.comments
-        ]
+        breaks = [position for position in range(span.start + 1, span.stop) if position in self.numbers.comments]
         if breaks:
             stop = breaks[0]
         elif span.start < last_line.start and span.stop - last_line.start <= last_line.stop - span.stop:
@@ -158,11 +156,9 @@ class Alignment:
             message += " (if these are right, a line above is missing or extra, or a count is wrong)"
         return first, message
 
-    def _wrong_year(self, span: Span) -> tuple[int, str]:
+    def _wrong_year(self, span: Span) -> Clue:
         found = self.numbers.texts[span.stop - 1]
         cause = "a row is missing or extra, or the years at the top are wrong"
         if not self.has_own_line(span):
             cause = "a value is missing or extra in this row or just before it"
-        return self.lines[
-            span.stop - 1
-        ], f"expected the year {span.year} to end {span.name}, found {found}: {cause}"
+        return self.lines[span.stop - 1], f"expected the year {span.year} to end {span.name}, found {found}: {cause}"

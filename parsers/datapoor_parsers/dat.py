@@ -71,9 +71,7 @@ def _read_years(reader: Reader) -> dict[str, Any]:
         reader.refuse(span, 2, f"{first} or later")
     if max(last, last_data) - first >= limits.YEARS:
         latest = first + limits.YEARS - 1
-        reader.refuse(
-            span, 3 if last > last_data else 2, f"{latest} at most (the limit is {limits.YEARS:,} years)"
-        )
+        reader.refuse(span, 3 if last > last_data else 2, f"{latest} at most (the limit is {limits.YEARS:,} years)")
     for offset in (1, 2, 3):
         reader.expect(span, offset, years[offset] >= years[offset - 1], f"{years[offset - 1]} or later")
     span = reader.take("the year of the change in regulations")
@@ -109,11 +107,9 @@ def _read_indices(reader: Reader, years: range, years_by_ages: int) -> tuple[Ind
     count = reader.integer(span, 0, "indices")
     if not 0 <= count <= limits.INDICES:
         reader.refuse(span, 0, f"0 to the limit of {limits.INDICES}")
-    if years_by_ages * (count + 5) > limits.CELLS:
-        reader.fail(
-            reader.lines["indices",],
-            f"years x ages x (indices + 5) is {years_by_ages * (count + 5):,}, and the limit is {limits.CELLS:,}",
-        )
+    if (cells := years_by_ages * (count + 5)) > limits.CELLS:
+        message = f"years x ages x (indices + 5) is {cells:,}, and the limit is {limits.CELLS:,}"
+        reader.fail(reader.lines["indices",], message)
     names = [f"index {number}" for number in range(1, count + 1)]
     settings: list[Sequence[Any]] = []
     for key, (name, _, usual) in _INDEX_SETTINGS.items():
@@ -121,7 +117,7 @@ def _read_indices(reader: Reader, years: range, years_by_ages: int) -> tuple[Ind
         read = reader.integer if usual else reader.real
         settings.append([read(span, at, "indices", at, key) for at in range(count)])
         for at, value in enumerate(settings[-1]):
-            reader.expect(span, at, not usual or value in usual, "a known code")
+            reader.expect(span, at, not usual or value in usual, "a known code" if len(usual) < 9 else "a set number")
     ahead = reader.values[reader.position : reader.position + 3]
     if not count and ahead[2:] == [years.start] != ahead[:1]:
         return ()  # The effort follows at once: with no indices, their tables of bare years may be left out.
@@ -133,7 +129,7 @@ def _read_indices(reader: Reader, years: range, years_by_ages: int) -> tuple[Ind
 def _table(reader: Reader, name: str, years: range, columns: dict[Any, str]) -> list[tuple[float, ...]]:
     """The columns of a table whose rows end in a year. `columns` gives the path and name of each."""
     names = (*columns.values(), "year")
-    spans = [reader.take(f"{name} of {year}", len(names), names, year) for year in years]
+    spans = [reader.take_row(f"{name} of {year}", names, year) for year in years]
     return [
         tuple(reader.real(span, offset, *path, row) for row, span in enumerate(spans))
         for offset, path in enumerate(columns)
@@ -150,6 +146,8 @@ def _check_alignment(reader: Reader, data: Data) -> None:
         )
     reader.check_layout()
     if reader.left_over:
+        if not data.projected_years:
+            reader.spans[-3].unusual = "expected 3 values after the effort, as no year is projected, found more"
         reader.settle_left_over(harmless=_left_over_is_harmless(reader, alignment, data))
     tables: dict[str, list[Span]] = {}
     for span in filter(alignment.mislabelled, reader.spans):
@@ -168,7 +166,7 @@ def _left_over_is_harmless(reader: Reader, alignment: Alignment, data: Data) -> 
     if alignment.well_labelled(last):
         return True
     rest = reader.values[left.start : left.stop]
-    whole_rows = len(rest) % 3 == 0 and all(year.is_integer() and year >= 0 for year in rest[2::3])
+    whole_rows = len(rest) % 3 == 0 and all(year >= data.first_year for year in rest[2::3])
     if not data.projected_years:
         # No year column follows the last three values, so only the layout can show that they are in place.
         headed = all(span.start in reader.numbers.comments for span in reader.spans[-3:])
@@ -178,9 +176,7 @@ def _left_over_is_harmless(reader: Reader, alignment: Alignment, data: Data) -> 
     # A doubled row does no harm only if every year still gets the F that stands beside its label.
     table = reader.values[last.stop - 3 * len(data.projected_years) : left.stop]
     by_label = dict(zip(table[2::3], table[::3], strict=False))
-    return all(
-        by_label.get(year, f) == f for year, f in zip(data.projected_years, data.projected_f, strict=True)
-    )
+    return all(by_label.get(year, f) == f for year, f in zip(data.projected_years, data.projected_f, strict=True))
 
 
 def format_dat(data: Data) -> str:
@@ -215,16 +211,12 @@ def format_dat(data: Data) -> str:
             section("effort option: 0 always 1, 1 divided by its maximum, -1 as given", [data.effort_option]),
             section("effort, year", *zip(data.effort, past, strict=True)),
             section("selectivity for reference points: 1 fishery, 2 maturity", [data.reference_selectivity]),
-            section(
-                "reference biomass: a positive value, or a code as for projected F", [data.reference_biomass]
-            ),
+            section("reference biomass: a positive value, or a code as for projected F", [data.reference_biomass]),
             section(
                 "projected recruitment deviations: 0 none, a variance, or minus a CV",
                 [data.projection_variance],
             ),
-            section(
-                "codes: -0.1 F0.1, -0.5 adult MSY, -1 fleet MSY, -2 Fmax, -20 to -60 % SPR, -999 current"
-            ),
+            section("codes: -0.1 F0.1, -0.5 adult MSY, -1 fleet MSY, -2 Fmax, -20 to -60 % SPR, -999 current"),
             section(
                 "projected F or its code, error of F (unused), year",
                 *zip(data.projected_f, data.projected_f_error, data.projected_years, strict=True),

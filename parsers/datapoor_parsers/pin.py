@@ -19,24 +19,20 @@ _LABEL = re.compile(r'"*#\s*(\S+?)\s*:[\s",;]*')
 
 
 def read_pin(path: AnyPath, count: int, sizes: Mapping[str, int] | None = None) -> InitialValues:
-    """The first `count` values. `sizes`, by ADMB's names and in its order, lets the file's labels be checked."""
+    """The first `count` values. With `sizes`, by ADMB's names and in its order, labels are checked too."""
     return read_input(path, lambda reader: _interpret(reader, count, sizes or {}))
 
 
 def _interpret(reader: Reader, count: int, sizes: Mapping[str, int]) -> InitialValues:
     file, numbers = reader.document.file, reader.numbers
     found, word, title = len(reader.values), numbers.word, numbers.title
-    names = [
-        name if size == 1 else f"{name}, value {n + 1}" for name, size in sizes.items() for n in range(size)
-    ]
+    names = [name if size == 1 else f"{name}, value {n + 1}" for name, size in sizes.items() for n in range(size)]
     if len(names) != count:
         names = [f"value {n + 1} of {count}" for n in range(count)]
     if title and title.among_numbers and found != count and count:
         raise InputError.at(file, title.line, f"expected a number for {names[0]}, found {quote(title.text)}")
     if found < count and word:
-        raise InputError.at(
-            file, word.line, f"expected a number for {names[found]}, found {quote(word.text)}"
-        )
+        raise InputError.at(file, word.line, f"expected a number for {names[found]}, found {quote(word.text)}")
     _check_labels(reader, sizes)
     if found < count:
         message = f"expected {count_of(count)}, one for each parameter, found {found}"
@@ -90,9 +86,7 @@ def _too_many(count: int, found: int) -> str:
 def read_binary_pin(path: AnyPath, count: int) -> InitialValues:
     file, content = read_bytes(path)
     if len(content) < 8 * count:
-        message = (
-            f"expected {count_of(count)} of 8 bytes, one for each parameter, found {len(content):,} bytes"
-        )
+        message = f"expected {count_of(count)} of 8 bytes, one for each parameter, found {len(content):,} bytes"
         raise InputError.at(file, None, message)
     if content.isascii() and b"\0" not in content and b"\n" in content:
         raise InputError.at(file, None, "expected binary values, found text: give a text file with -ainp")

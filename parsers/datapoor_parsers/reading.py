@@ -33,11 +33,14 @@ class Reader:
         self.spans: list[Span] = []
         self.lines: dict[FieldPath, int] = {}
         self.warnings: list[Problem] = []
-        # Set by a file type that can tell more about a shift than its lines and years do.
-        self.explain_shift: Callable[[], tuple[int, str] | None] = lambda: None
 
-    def take(self, name: str, count: int = 1, columns: Sequence[str] = (), year: int | None = None) -> Span:
-        span = Span(name, self.position, self.position + count, columns, year)
+    def take(self, name: str, count: int = 1, columns: Sequence[str] = ()) -> Span:
+        return self._take(Span(name, self.position, self.position + count, columns))
+
+    def take_row(self, name: str, columns: Sequence[str], year: int | None = None) -> Span:
+        return self._take(Span(name, self.position, self.position + len(columns), columns, year, True))
+
+    def _take(self, span: Span) -> Span:
         self.spans.append(span)
         if span.stop > len(self.values):
             self._run_out(span)
@@ -91,14 +94,15 @@ class Reader:
     def alignment(self) -> Alignment:
         return Alignment(self.numbers, self.values, self.spans)
 
-    def fail(self, line: int | None, message: str, last: Span | None = None) -> NoReturn:
+    def fail(self, line: int, message: str, last: Span | None = None) -> NoReturn:
         """Stop at a fault, or at the shift further up that explains it."""
-        title = self.numbers.title
+        title, origin = self.numbers.title, self.alignment().origin(last)
         if title and title.among_numbers:
-            self._refuse_word(title.text, title.line, self.spans[0].name)
-        origin = self.explain_shift() or self.alignment().origin(last)
-        if origin and origin[1] != message and (line is None or origin[0] <= line):
-            where = f"on line {line}" if line and line != origin[0] else "then"
+            opening = self.numbers.lines[: self.spans[:2][-1].stop]
+            if not opening or min(line, origin[0] if origin else line) <= opening[-1]:
+                self._refuse_word(title.text, title.line, self.spans[0].name)
+        if origin and origin[1] != message and origin[0] <= line:
+            where = f"on line {line}" if line != origin[0] else "then"
             line, message = origin[0], f"{origin[1]}. All that follows is out of step ({where}: {message})"
         if title:
             message += f". The text on line {title.line} was taken as a title"
@@ -114,7 +118,7 @@ class Reader:
         return range(self.position, stop)
 
     def ends_with_marker(self) -> bool:
-        """Whether all that is left is a number such as 999, with which ADMB's users mark the end of a file."""
+        """Whether all that is left is a number such as 999, ADMB's customary mark for the end of a file."""
         left = self.left_over
         return (
             len(left) == 1
@@ -124,11 +128,11 @@ class Reader:
 
     def settle_left_over(self, *, harmless: bool) -> None:
         left, last = self.left_over, self.spans[-1]
-        if left:
-            line = self.numbers.lines[left.start]
-            if not harmless:
-                self.fail(line, f"expected nothing after {last.name}, found {count_of(len(left))} more")
-            self.warn(line, f"{count_of(len(left))} after {last.name} left unread, as in ADMB")
+        line, found = self.numbers.lines[left.start], count_of(len(left))
+        if not harmless:
+            self.fail(line, f"expected nothing after {last.name}, found {found} more: a value above may be extra")
+        if not self.ends_with_marker():
+            self.warn(line, f"{found} after {last.name} left unread, as in ADMB")
 
     def check_layout(self) -> None:
         """Look for a missing value and an extra one that make up for each other."""
@@ -136,18 +140,17 @@ class Reader:
         spans = alignment.spans
         noted = word and len(spans) > 1 and lines[spans[-1].start] < lines[self.position - 1] == word.line
         if noted and alignment.has_own_line(spans[-2]) and not alignment.well_labelled(spans[-1]):
-            self.fail(
-                lines[spans[-1].start], f"{spans[-1].name} is short of a value, and runs on into the notes"
-            )
+            self.fail(lines[spans[-1].start], f"{spans[-1].name} is short of a value, and runs on into the notes")
         astray = [span for span in spans if alignment.straddles(span) and span.stop < self.position]
         unusual = [span for span in astray if span.unusual]
         if 2 * len(unusual) >= len(astray) > 0:
             self.fail(lines[unusual[0].start], unusual[0].unusual, unusual[0])
         if 0 < len(astray) < len(spans) / 2 and not any(map(alignment.well_labelled, astray)):
+            first = astray[0]
             self.warn(
-                lines[astray[0].start],
-                f"{astray[0].name} ends in the middle of line {lines[astray[0].stop]}. The values are taken in "
-                "order, as in ADMB: check that none is missing or extra",
+                lines[first.start],
+                f"{first.name} ends in the middle of line {lines[first.stop]}. The values are taken in order, "
+                "as in ADMB: check that none is missing or extra",
             )
 
     def source(self) -> Source:
@@ -185,19 +188,19 @@ def read_input(path: AnyPath, interpret: Callable[[Reader], Record]) -> Record:
     if not commas:
         return interpret(Reader(document, collect_numbers(document, lines, decimal_commas=False)))
 
-    records, errors, left = {}, {}, {}
+    records, errors, fitting = {}, {}, []
     for decimal in (False, True):
         reader = Reader(document, collect_numbers(document, lines, decimal_commas=decimal))
         try:
             records[decimal] = interpret(reader)
         except InputError as error:
             errors[decimal] = error.problems[0]
-        else:
-            # Numbers left over cast doubt on a reading, unless the year columns vouch for it.
-            left[decimal] = (
-                0 if any(map(reader.alignment().well_labelled, reader.spans)) else len(reader.left_over)
-            )
-    fitting = [decimal for decimal in records if not left[decimal]] or [True] * (list(records) == [True])
+            continue
+        # Splitting at decimal commas leaves numbers over, so it is trusted then only if year labels agree.
+        if not reader.left_over or any(map(reader.alignment().well_labelled, reader.spans)):
+            fitting.append(decimal)
+    if list(records) == [True]:
+        fitting = [True]
     first = commas[0]
     if len(fitting) == 2 and records[False] == records[True]:
         return records[False]
@@ -209,10 +212,8 @@ def read_input(path: AnyPath, interpret: Callable[[Reader], Record]) -> Record:
         doubt = "could have a decimal comma or be two numbers"
     else:
         decimal = (errors[True].line or 0) >= (errors[False].line or 0)
-        reading = (
-            "a decimal comma" if decimal else "separating two numbers, since a decimal comma fits no better"
-        )
-        message = f"{errors[decimal].message}. The comma in {quote(first)} on line {first.line} was read as {reading}"
-        raise InputError.at(document.file, errors[decimal].line, message)
+        reading = "a decimal comma" if decimal else "a separator, since a decimal comma fits no better"
+        remark = f"The comma in {quote(first)} on line {first.line} was read as {reading}"
+        raise InputError.at(document.file, errors[decimal].line, f"{errors[decimal].message}. {remark}")
     advice = "write decimals with a point, thousands with no mark, and a blank between numbers"
     raise InputError.at(document.file, first.line, f"{quote(first)} {doubt}: {advice}")
