@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -43,9 +43,40 @@ def encode(content: str | bytes) -> bytes:
     return content if isinstance(content, bytes) else content.replace("\n", os.linesep).encode()
 
 
-def write_file(path: Path, content: str | bytes) -> None:
+def write_file(path: Path, content: str | bytes | Iterable[str]) -> None:
     with replacing(path) as file:
-        file.write(encode(content))
+        file.writelines(map(encode, [content] if isinstance(content, str | bytes) else content))
+
+
+class GrowingFile(contextlib.AbstractContextManager):
+    """A file that reaches the disk as it grows, and only in whole records.
+
+    It starts with `header`, or else goes on after the first `keep` bytes of the file that is there.
+    """
+
+    def __init__(self, path: Path, header: str | bytes, *, keep: int = 0) -> None:
+        if not keep:
+            write_file(path, header)
+        self._path, self._size = path, keep or len(encode(header))
+        try:
+            self._file = path.open("r+b", buffering=0)
+            self._file.truncate(self._size)
+            self._file.seek(self._size)
+        except OSError as error:
+            raise output_error(path, error) from error
+
+    def add(self, records: str | bytes) -> None:
+        waiting = memoryview(encode(records))
+        try:
+            while waiting:
+                waiting = waiting[self._file.write(waiting) :]
+        except OSError as error:
+            raise output_error(self._path, error) from error
+        self._size = self._file.tell()
+
+    def __exit__(self, *exception: object) -> None:
+        with self._file, contextlib.suppress(OSError):
+            self._file.truncate(self._size)
 
 
 def write_csv(path: Path, table: "pd.DataFrame") -> None:

@@ -1,0 +1,61 @@
+"""One call of the executable: its flags, its model, its screen and the files that it has written."""
+
+import sys
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from datapoor.admb.flags import Flags
+from datapoor.files import GrowingFile, write_file
+from datapoor.folders import RunFolder
+from datapoor.inference.bounds import LogisticBounds, SineBounds
+from datapoor.inference.phases import CRITERIA, Settings
+from datapoor.inference.problem import Problem
+from datapoor.model.assembly import Model
+
+
+@dataclass
+class Job:
+    folder: RunFolder
+    flags: Flags
+    model: Model
+    started: float = field(default_factory=time.time)
+    written: set[str] = field(default_factory=set)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def problem(self) -> Problem:
+        problem = self.model.problem
+        return problem.changed(last_phase=self.flags.get("-maxph", problem.last_phase))
+
+    @property
+    def settings(self) -> Settings:
+        bounds = LogisticBounds if "-hbf" in self.flags else SineBounds
+        return Settings(
+            self.flags.get("-crit", CRITERIA), self.flags.get("-maxfn"), self.flags.get("-phase", 1), bounds
+        )
+
+    def path(self, name: str) -> Path:
+        """A name that starts with a dot is a suffix to the stem."""
+        return self.folder.file(name) if name.startswith(".") else self.folder.path / name
+
+    def write(self, name: str, content: str | bytes | Iterable[str]) -> None:
+        write_file(self.path(name), content)
+        self.written.add(self.path(name).name)
+
+    def grow(self, name: str, header: str | bytes, *, keep: int = 0) -> GrowingFile:
+        self.written.add(self.path(name).name)
+        return GrowingFile(self.path(name), header, keep=keep)
+
+    def say(self, *lines: str) -> None:
+        print(*lines, sep="\n", flush=True)
+
+    def progress(self, *lines: str) -> None:
+        if self.flags.get("-iprint", 1) and self.flags.get("-display", 1):
+            self.say(*lines)
+
+    def warn(self, *messages: object) -> None:
+        for message in map(str, messages):
+            self.warnings.append(message)
+            print(f"Warning: {message}", file=sys.stderr, flush=True)

@@ -1,0 +1,62 @@
+"""outputMCMC and `-mceval`: a line of `MCMC.out` for each draw."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from datapoor.admb.job import Job
+from datapoor.files import encode, replacing
+from datapoor.inference.bounds import moved_inside
+from datapoor.inference.problem import Problem
+from datapoor.inputs import SEDAR47, Inputs
+from datapoor.tape import Program
+from datapoor_parsers.outputs.mcmc_out import mcmc_columns
+from datapoor_parsers.outputs.psv import iter_psv
+from datapoor_parsers.problems import InputError
+from datapoor_parsers.text import find_file
+
+MCMC_OUT = "MCMC.out"
+
+
+def mcmc_out_program(inputs: Inputs, problem: Problem) -> Program:
+    """From the estimated parameters to the columns."""
+    columns = mcmc_columns(inputs.edition, inputs.parameters.selectivity_sets)
+    return problem.program(list(dict.fromkeys(name.partition("[")[0] for name in columns)), problem.start)
+
+
+def format_mcmc_out(inputs: Inputs, rows: np.ndarray) -> str:
+    line = " ".join(["%g"] * rows.shape[1]) + "\n"
+    if inputs.edition == SEDAR47:
+        selectivities = 2 * inputs.parameters.selectivity_sets
+        line = "%g " * (rows.shape[1] - selectivities) + " %g" * selectivities + " \n"
+    return "".join(line % tuple(row) for row in rows.tolist())
+
+
+def run_mceval(job: Job) -> None:
+    inputs, problem = job.model.inputs, job.problem
+    source = find_file(job.path(".psv"))
+    if source is None:
+        raise InputError.at(job.path(".psv"), None, "there is no such file: first run -mcmc N -mcsave K")
+    program = mcmc_out_program(inputs, problem)
+    lower, upper = problem.layout.lower[problem.estimated], problem.layout.upper[problem.estimated]
+    target = find_file(job.path(MCMC_OUT)) or job.path(MCMC_OUT)
+    earlier = added = outside = 0
+    with replacing(target) as file:
+        for line in _existing_lines(job):
+            file.write(line)
+            earlier += bool(line.strip())
+        for draws in iter_psv(source, len(lower)):
+            outside += int(((draws < lower) | (draws > upper)).any(axis=1).sum())
+            file.write(encode(format_mcmc_out(inputs, program.over(moved_inside(draws, lower, upper)))))
+            added += len(draws)
+    if outside:
+        job.warn(f"{outside} draws of {source.name} lie outside the present bounds and were moved inside them")
+    job.say(f"Wrote {added} rows to {target.name}.")
+    if earlier:
+        job.say(f"Note: {target.name} already had {earlier} rows. The new ones are appended after them.")
+
+
+def _existing_lines(job: Job) -> Iterator[bytes]:
+    if path := find_file(job.path(MCMC_OUT)):
+        with path.open("rb") as file:
+            yield from (line if line.endswith(b"\n") else line + encode("\n") for line in file)

@@ -1,0 +1,75 @@
+"""The arguments and messages that several commands share."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from datapoor.folders import RunFolder, find_run_folder
+from datapoor.inputs import PARAMETER_FILES, Inputs
+from datapoor_parsers.problems import Problem
+
+DEFAULT_SEED = 1
+
+
+def at_least(minimum: int) -> Callable[[str], int]:
+    """An argument type for whole numbers, which R may write as 1e+05."""
+
+    def whole_number(text: str) -> int:
+        number = float(text)
+        if not number.is_integer() or number < minimum:
+            raise argparse.ArgumentTypeError(f"{text} is not a whole number of at least {minimum}")
+        return int(text) if text.isdecimal() else int(number)
+
+    return whole_number
+
+
+def add_input_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("input files")
+    group.add_argument("--stem", metavar="NAME", help="the run's file stem, if the folder holds several")
+    group.add_argument("--data", metavar="FILE", help="the data file (default: STEM.dat)")
+    group.add_argument("--prm", metavar="FILE", help="the parameter file (default: the edition's)")
+    group.add_argument("--edition", choices=PARAMETER_FILES, help="default: by the parameter file present")
+    group.add_argument("--corrected", action="store_true", help="use the model with its known faults mended")
+
+
+def add_run_folder(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        default=Path(),
+        metavar="FOLDER",
+        help="the run folder (default: this one)",
+    )
+    add_input_options(parser)
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=at_least(0), default=DEFAULT_SEED, metavar="N", help="default: %(default)s")
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--workers", type=at_least(1), metavar="N", help="processes (default: one for each core)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="send the work to this Dask cluster instead")
+    parser.add_argument("--quiet", action="store_true", help="show no progress bar")
+
+
+def run_folder(arguments: argparse.Namespace, path: Path | None = None) -> RunFolder:
+    return find_run_folder(
+        path or arguments.folder,
+        stem=arguments.stem,
+        data=arguments.data,
+        prm=arguments.prm,
+        edition=arguments.edition,
+    )
+
+
+def load_run_folder(arguments: argparse.Namespace) -> Inputs:
+    """The inputs as read, with their meaning not yet checked."""
+    return run_folder(arguments).read(corrected=arguments.corrected)
+
+
+def warn(warnings: Iterable[Problem | str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Estimation and sampling for any recorded function of bounded parameters. Nothing here knows about fish."""

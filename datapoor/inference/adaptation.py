@@ -1,0 +1,70 @@
+"""Tuning the no-U-turn sampler during warm-up: its step size and its metric."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+SHRINKAGE, DELAY, DECAY = 0.05, 10.0, 0.75
+# The present metric counts for this many draws in the next one.
+PRIOR_DRAWS = 5.0
+
+
+@dataclass
+class StepSize:
+    """Dual averaging (Hoffman and Gelman 2014, section 3.2) towards a mean acceptance of `target`."""
+
+    value: float
+    target: float
+    _count: int = 0
+    _shortfall: float = 0.0
+    _log_average: float = 0.0
+    _log_anchor: float = 0.0
+
+    def learn(self, acceptance: float) -> None:
+        if not self._count:
+            self._log_anchor = math.log(2 * self.value)
+        self._count += 1
+        self._shortfall += (self.target - acceptance - self._shortfall) / (self._count + DELAY)
+        log_value = min(max(self._log_anchor - math.sqrt(self._count) / SHRINKAGE * self._shortfall, -40.0), 5.0)
+        self._log_average += (log_value - self._log_average) * self._count**-DECAY
+        self.value = math.exp(log_value)
+
+    def settle(self) -> None:
+        """Take the average, and forget how it was reached."""
+        if self._count:
+            self.value = math.exp(self._log_average)
+        self._count, self._shortfall = 0, 0.0
+
+
+def window_ends(warmup: int, opening: int, first_window: int, closing: int) -> list[int]:
+    """The iterations after which the metric is renewed. Windows double, and the last takes what is left."""
+    ends, end, length, last = [], opening, first_window, warmup - closing
+    while end + length <= last:
+        end = last if end + 3 * length > last else end + length
+        ends.append(end)
+        length *= 2
+    return ends
+
+
+def better_factor(factor: np.ndarray, z: np.ndarray, gradients: np.ndarray, *, dense: bool) -> np.ndarray:
+    """A square root of a new covariance, from draws and gradients whitened by the present one.
+
+    It is the geometric mean of the draws' covariance and the inverse of the gradients' (Seyboldt, Carlson and
+    Carpenter's Fisher adaptation). For a normal target that is exact from few draws, however correlated.
+    """
+    z, gradients = z - z.mean(axis=0), gradients - gradients.mean(axis=0)
+    if not dense:
+        spread = np.square(z @ factor.T).sum(axis=0) + PRIOR_DRAWS * np.square(factor).sum(axis=1)
+        inverse = np.linalg.inv(factor)
+        steepness = np.square(gradients @ inverse).sum(axis=0) + PRIOR_DRAWS * np.square(inverse).sum(axis=0)
+        return np.diag((spread / steepness) ** 0.25)
+    prior = PRIOR_DRAWS * np.eye(len(factor))
+    spread, steepness = z.T @ z + prior, gradients.T @ gradients + prior
+    root, inverse_root = _power(steepness, 0.5), _power(steepness, -0.5)
+    return factor @ inverse_root @ _power(root @ spread @ root, 0.25)
+
+
+def _power(matrix: np.ndarray, exponent: float) -> np.ndarray:
+    values, axes = np.linalg.eigh(matrix)
+    return (axes * np.maximum(values, 1e-14 * values[-1]) ** exponent) @ axes.T

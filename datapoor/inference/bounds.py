@@ -1,0 +1,90 @@
+"""ADMB's maps from an unconstrained x to a value between bounds."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+HALF_PI = math.pi / 2
+AMPLITUDE = 0.4999999999999999
+PENALTY_WEIGHT = 1e-6
+LOG_GUARD = 1e-40
+
+
+def moved_inside(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """Where ADMB puts values that are outside their bounds."""
+    margin = np.minimum(0.001, 0.01 * (upper - lower))
+    return np.where(values < lower, lower + margin, np.where(values > upper, upper - margin, values))
+
+
+class AbstractBounds(ABC):
+    flag: int  # how `admodel.hes` and `admodel.cov` name the map
+
+    def __init__(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        self.lower, self.upper, self.width = lower, upper, upper - lower
+
+    def internal(self, values: np.ndarray) -> np.ndarray:
+        return self._from_share((moved_inside(values, self.lower, self.upper) - self.lower) / self.width)
+
+    @abstractmethod
+    def _from_share(self, share: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def natural(self, x: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def scale(self, x: np.ndarray) -> np.ndarray:
+        """The derivative of each value by its x."""
+
+    @abstractmethod
+    def penalty(self, x: np.ndarray) -> tuple[float, np.ndarray]:
+        """What the minimiser adds to the objective, and its gradient."""
+
+
+class SineBounds(AbstractBounds):
+    """The default. A slight penalty keeps estimates off the bounds and the Hessian invertible."""
+
+    flag = 0
+
+    def __init__(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        super().__init__(lower, upper)
+        self._weight = -PENALTY_WEIGHT / self.width
+
+    def _from_share(self, share: np.ndarray) -> np.ndarray:
+        return np.arcsin(2 * share - 1) / HALF_PI
+
+    def natural(self, x: np.ndarray) -> np.ndarray:
+        return self.lower + self.width * (AMPLITUDE * np.sin(x * HALF_PI) + 0.5)
+
+    def scale(self, x: np.ndarray) -> np.ndarray:
+        return self.width * (AMPLITUDE * HALF_PI) * np.cos(x * HALF_PI)
+
+    def penalty(self, x: np.ndarray) -> tuple[float, np.ndarray]:
+        angle = x * HALF_PI
+        share = AMPLITUDE * np.sin(angle) + 0.5
+        below, above = share + LOG_GUARD, 1 - share + LOG_GUARD
+        slope = (1 / below - 1 / above) * np.cos(angle) * (AMPLITUDE * HALF_PI)
+        return float(self._weight @ np.log(4 * below * above)), self._weight * slope
+
+
+class LogisticBounds(AbstractBounds):
+    """The map of `-hbf` and of the gradient-based sampler."""
+
+    flag = 1
+    EDGE = 1e-15
+
+    def _from_share(self, share: np.ndarray) -> np.ndarray:
+        share = np.clip(share, self.EDGE, 1 - self.EDGE)
+        return np.log(share / (1 - share))
+
+    def share(self, x: np.ndarray) -> np.ndarray:
+        return 1 / (1 + np.exp(np.minimum(-x, 700.0)))
+
+    def natural(self, x: np.ndarray) -> np.ndarray:
+        return self.lower + self.width * self.share(x)
+
+    def scale(self, x: np.ndarray) -> np.ndarray:
+        return self.width * self.share(x) * self.share(-x)
+
+    def penalty(self, x: np.ndarray) -> tuple[float, np.ndarray]:
+        return 0.0, np.zeros(len(x))

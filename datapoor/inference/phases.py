@@ -1,0 +1,146 @@
+"""A fit in phases, each of which frees more parameters and starts where the one before ended."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from datapoor.inference.bounds import AbstractBounds, SineBounds
+from datapoor.inference.newton import polish
+from datapoor.inference.problem import OBJECTIVE, Problem
+from datapoor.inference.quasi_newton import Minimum, minimise
+from datapoor_parsers.problems import DatapoorError
+
+CRITERIA = (1e-2, 1e-3, 1e-3, 1e-4, 1e-6)
+EVALUATION_LIMITS = (50, 100, 200, 400, 1000)
+# The field's usual test of a converged ADMB fit.
+ACCEPTABLE_GRADIENT = 1e-4
+# An estimate is on a bound when it is within this share of its range.
+BOUND_SHARE = 1e-4
+
+
+class FitError(DatapoorError):
+    """There is nothing to minimise."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`criteria` and `limits` are by phase, and the last entry serves all later phases.
+
+    Without limits, the template's apply, and Newton steps finish a last phase that they leave unconverged.
+    """
+
+    criteria: Sequence[float] = CRITERIA
+    limits: Sequence[int] | None = None
+    first_phase: int = 1
+    bounds: Callable[[np.ndarray, np.ndarray], AbstractBounds] = SineBounds
+
+    def criterion(self, phase: int) -> float:
+        return self.criteria[min(phase, len(self.criteria)) - 1]
+
+    def limit(self, phase: int) -> int:
+        limits = self.limits or EVALUATION_LIMITS
+        return limits[min(phase, len(limits)) - 1] if limits[0] else 0
+
+
+class Surface:
+    """What is minimised in one phase: the objective and the bounds' penalty, as a function of x."""
+
+    def __init__(
+        self, problem: Problem, values: np.ndarray, phase: int, settings: Settings, also: Sequence[str] = ()
+    ) -> None:
+        self.active = problem.layout.active(phase)
+        self.bounds = settings.bounds(problem.layout.lower[self.active], problem.layout.upper[self.active])
+        self.program = problem.program([OBJECTIVE, *also], values, phase)
+        self.start = self.bounds.internal(values[self.active])
+        self._values = values
+
+    def __call__(self, x: np.ndarray) -> tuple[float, np.ndarray]:
+        value, gradient = self.program.value_and_gradient(self.bounds.natural(x))
+        penalty, slope = self.bounds.penalty(x)
+        return value + penalty, gradient * self.bounds.scale(x) + slope
+
+    def values(self, x: np.ndarray) -> np.ndarray:
+        """Of every parameter."""
+        values = self._values.copy()
+        values[self.active] = self.bounds.natural(x)
+        return values
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The end of a phase. `values` has every parameter; `minimum` has the active ones, on the x scale."""
+
+    problem: Problem
+    settings: Settings
+    phase: int
+    values: np.ndarray
+    objective: float
+    minimum: Minimum
+
+    @property
+    def active(self) -> np.ndarray:
+        return self.problem.layout.active(self.phase)
+
+    @property
+    def was_minimised(self) -> bool:
+        return self.settings.limit(self.phase) > 0
+
+    @property
+    def converged(self) -> bool:
+        return self.minimum.largest_gradient <= max(ACCEPTABLE_GRADIENT, self.settings.criterion(self.phase))
+
+    @property
+    def steepest(self) -> int:
+        """The position of the parameter with the largest gradient."""
+        return int(np.flatnonzero(self.active)[np.abs(self.minimum.gradient).argmax()])
+
+    @property
+    def on_bounds(self) -> dict[int, str]:
+        """From position to "lower" or "upper"."""
+        layout = self.problem.layout
+        margin = BOUND_SHARE * (layout.upper - layout.lower)
+        low, high = self.values <= layout.lower + margin, self.values >= layout.upper - margin
+        return {int(n): "lower" if low[n] else "upper" for n in np.flatnonzero(self.active & (low | high))}
+
+
+def fit_phases(problem: Problem, settings: Settings = Settings()) -> Iterator[Estimate]:
+    """Give the estimate of each phase as it ends. The last is the fit."""
+    values = problem.start
+    for phase in range(min(max(settings.first_phase, 1), problem.last_phase), problem.last_phase + 1):
+        if not problem.layout.active(phase).any():
+            raise FitError(f"no parameter is estimated in phase {phase}: give at least one that phase")
+        surface = Surface(problem, values, phase, settings)
+        require_finite(problem, surface.values(surface.start), phase, surface(surface.start))
+        minimum = minimise(surface, surface.start, settings.criterion(phase), settings.limit(phase))
+        if phase == problem.last_phase and settings.limits is None:
+            minimum = polish(surface, minimum, settings.criterion(phase))
+        values = surface.values(minimum.x)
+        require_finite(problem, values, phase, (minimum.value, minimum.gradient))
+        yield Estimate(problem, settings, phase, values, surface.program.value(values[surface.active]), minimum)
+
+
+def fit(problem: Problem, settings: Settings = Settings()) -> Estimate:
+    *_, last = fit_phases(problem, settings)
+    return last
+
+
+def require_finite(problem: Problem, values: np.ndarray, phase: int, result: tuple[float, np.ndarray]) -> None:
+    """Name the components, or the parameters, that are to blame for a value or gradient that is not finite."""
+    value, gradient = result
+    active = problem.layout.active(phase)
+    if not np.isfinite(value):
+        culprits = []
+        for name, label in problem.components.items():
+            terms = problem.program([name], values, phase)(values[active])
+            culprits += [
+                f"{label}{f' {n + 1}' if len(terms) > 1 else ''} is {terms[n]}"
+                for n in np.flatnonzero(~np.isfinite(terms))
+            ]
+        raise FitError(
+            f"the objective is not finite in phase {phase}: {'; '.join(culprits) or value}. "
+            "Look at the starting values, bounds and variances that enter it."
+        )
+    if not np.isfinite(gradient).all():
+        names = [problem.layout.describe(n) for n in np.flatnonzero(active)[~np.isfinite(gradient)]]
+        raise FitError(f"the objective has no finite gradient in phase {phase} for {'; '.join(names[:5])}")

@@ -1,0 +1,107 @@
+"""What a model hands over to be fitted."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from datapoor.arrays import Array
+from datapoor.tape import Program, Tape, record
+
+OBJECTIVE = "objective"
+
+
+@dataclass(frozen=True)
+class Block:
+    """One of ADMB's parameter objects: a number, vector or matrix with one phase and one pair of bounds.
+
+    `name` is ADMB's. Each element also has a key for code (`growth.k`) and a label for prose (`growth, k`).
+    A negative phase fixes it.
+    """
+
+    name: str
+    keys: tuple[str, ...]
+    labels: tuple[str, ...]
+    start: float
+    lower: float
+    upper: float
+    phase: int
+    shape: tuple[int, ...] = ()
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+
+class Layout:
+    """Blocks laid end to end. Each list and array here has one entry for each value, fixed ones too."""
+
+    def __init__(self, blocks: Sequence[Block]) -> None:
+        self.blocks = {block.name: block for block in blocks}
+        sizes = [block.size for block in blocks]
+        stops = np.cumsum(sizes).tolist()
+        self.slices = {b.name: slice(stop - b.size, stop) for b, stop in zip(blocks, stops, strict=True)}
+        self.size = sum(sizes)
+        self.names = [block.name for block in blocks for _ in range(block.size)]
+        self.element_names = [name for b in blocks for name in element_names(b.name, b.size, bool(b.shape))]
+        self.keys = [key for block in blocks for key in block.keys]
+        self.labels = [label for block in blocks for label in block.labels]
+        self.start = np.repeat([float(block.start) for block in blocks], sizes)
+        self.lower = np.repeat([float(block.lower) for block in blocks], sizes)
+        self.upper = np.repeat([float(block.upper) for block in blocks], sizes)
+        self.phase = np.repeat([block.phase for block in blocks], sizes)
+        self.in_vector = np.repeat([len(block.shape) == 1 for block in blocks], sizes)
+
+    def active(self, phase: int) -> np.ndarray:
+        return (self.phase >= 0) & (self.phase <= phase)
+
+    def describe(self, position: int) -> str:
+        return f"{self.labels[position]} ({self.element_names[position]})"
+
+
+def element_names(name: str, size: int, is_vector: bool) -> list[str]:
+    return [f"{name}[{n}]" for n in range(1, size + 1)] if is_vector else [name] * size
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Parameters, their starting values, and the function to minimise.
+
+    `evaluate(values, phase, is_last_phase)` takes arrays of batch by value, batch by 1 and batch by 1. It
+    gives named arrays: `OBJECTIVE`; the `components` that sum to it, listed here with their labels; those
+    in `reported`, which get standard errors; and any others.
+    """
+
+    layout: Layout
+    start: np.ndarray
+    evaluate: Callable[[Array, Array, Array], Mapping[str, Array]]
+    components: Mapping[str, str]
+    reported: tuple[str, ...]
+    last_phase: int
+
+    @cached_property
+    def tape(self) -> Tape:
+        return record(lambda x: self.evaluate(x[:, :-2], x[:, -2:-1], x[:, -1:]), np.append(self.start, [1, 1]))
+
+    @property
+    def estimated(self) -> np.ndarray:
+        """Which values are active in the last phase."""
+        return self.layout.active(self.last_phase)
+
+    def size_of(self, output: str) -> int:
+        return len(self.tape.outputs[output])
+
+    def changed(self, **fields: Any) -> "Problem":
+        """The same function with another `start`, `layout`, `reported` or `last_phase`, not traced again."""
+        problem = replace(self, **fields)
+        problem.__dict__["tape"] = self.tape
+        return problem
+
+    def program(self, outputs: Sequence[str], values: np.ndarray, phase: int | None = None) -> Program:
+        """The outputs as a function of a phase's active parameters, with the rest held at `values`."""
+        phase = self.last_phase if phase is None else phase
+        free = np.append(self.layout.active(phase), [False, False])
+        return Program(self.tape, outputs, free, np.append(values, [phase, phase == self.last_phase]))
