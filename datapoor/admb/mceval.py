@@ -7,9 +7,7 @@ import numpy as np
 from datapoor.admb.job import Job
 from datapoor.files import encode, replacing
 from datapoor.inference.bounds import moved_inside
-from datapoor.inference.problem import Problem
 from datapoor.inputs import SEDAR47, Inputs
-from datapoor.tape import Program
 from datapoor_parsers.outputs.mcmc_out import mcmc_columns
 from datapoor_parsers.outputs.psv import iter_psv
 from datapoor_parsers.problems import InputError
@@ -18,10 +16,13 @@ from datapoor_parsers.text import find_file
 MCMC_OUT = "MCMC.out"
 
 
-def mcmc_out_program(inputs: Inputs, problem: Problem) -> Program:
-    """From the estimated parameters to the columns."""
-    columns = mcmc_columns(inputs.edition, inputs.parameters.selectivity_sets)
-    return problem.program(list(dict.fromkeys(name.partition("[")[0] for name in columns)), problem.start)
+def mcmc_out_columns(inputs: Inputs) -> list[str]:
+    return mcmc_columns(inputs.edition, inputs.parameters.selectivity_sets)
+
+
+def outputs_of(columns: list[str]) -> list[str]:
+    """The model's names for them, in which a vector is one output."""
+    return list(dict.fromkeys(name.partition("[")[0] for name in columns))
 
 
 def format_mcmc_out(inputs: Inputs, rows: np.ndarray) -> str:
@@ -37,7 +38,7 @@ def run_mceval(job: Job) -> None:
     source = find_file(job.path(".psv"))
     if source is None:
         raise InputError.at(job.path(".psv"), None, "there is no such file: first run -mcmc N -mcsave K")
-    program = mcmc_out_program(inputs, problem)
+    program = problem.program(outputs_of(mcmc_out_columns(inputs)), problem.start)
     lower, upper = problem.layout.lower[problem.estimated], problem.layout.upper[problem.estimated]
     target = find_file(job.path(MCMC_OUT)) or job.path(MCMC_OUT)
     earlier = added = outside = 0

@@ -4,10 +4,14 @@ import argparse
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from datapoor.folders import RunFolder, find_run_folder
 from datapoor.inputs import PARAMETER_FILES, Inputs
 from datapoor_parsers.problems import Problem
+
+if TYPE_CHECKING:
+    from datapoor.workers import Workers
 
 DEFAULT_SEED = 1
 
@@ -53,6 +57,12 @@ def add_workers(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--workers", type=at_least(1), metavar="N", help="processes (default: one for each core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="send the work to this Dask cluster instead")
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
+
+
+def workers(arguments: argparse.Namespace) -> "Workers":
+    from datapoor.workers import Workers
+
+    return Workers(arguments.workers, arguments.scheduler, progress=not arguments.quiet)
 
 
 def run_folder(arguments: argparse.Namespace, path: Path | None = None) -> RunFolder:

@@ -73,6 +73,8 @@ class Problem:
     `evaluate(values, phase, is_last_phase)` takes arrays of batch by value, batch by 1 and batch by 1. It
     gives named arrays: `OBJECTIVE`; the `components` that sum to it, listed here with their labels; those
     in `reported`, which get standard errors; and any others.
+
+    `shift(values)` may give the sampler an offset for each value's logistic x: see `density.Density`.
     """
 
     layout: Layout
@@ -81,6 +83,7 @@ class Problem:
     components: Mapping[str, str]
     reported: tuple[str, ...]
     last_phase: int
+    shift: Callable[[Array], Array] | None = None
 
     @cached_property
     def tape(self) -> Tape:

@@ -17,6 +17,7 @@ from datapoor.model.objective import COMPONENT_LABELS, calculate_the_objective_f
 from datapoor.model.point import Point
 from datapoor.model.projections import Outlook, projections
 from datapoor.model.reference_points import ReferencePoints, reference_points
+from datapoor.model.sampling_shift import fspr_shift
 from datapoor_parsers.roles import assign_roles
 
 
@@ -63,8 +64,20 @@ class Model:
         state = self.evaluate(values, phase, is_last_phase)
         return {OBJECTIVE: state.objective, "obj_func": state.objective, **state.components, **state.derived}
 
+    def _shift(self, values: Array) -> Array:
+        state = self.evaluate(values)
+        return fspr_shift(state.point, state.reference_points)
+
     @cached_property
     def problem(self) -> Problem:
         initial = self.inputs.initial
         start = self.layout.start if initial is None else np.array(initial.values)
-        return Problem(self.layout, start, self.outputs, COMPONENT_LABELS, reported_names(self.inputs), self.last_phase)
+        return Problem(
+            self.layout,
+            start,
+            self.outputs,
+            COMPONENT_LABELS,
+            reported_names(self.inputs),
+            self.last_phase,
+            self._shift,
+        )

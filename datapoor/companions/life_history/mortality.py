@@ -60,9 +60,7 @@ class Growth:
     def length(self, age: ArrayLike) -> np.ndarray:
         ages = np.asarray(age, dtype=float)
         if np.any(ages <= self.t0):
-            raise DatapoorError(
-                f"a fish of age {ages.min():g} has no length, as the growth curve's t0 is {self.t0:g}"
-            )
+            raise DatapoorError(f"a fish of age {ages.min():g} has no length, as the growth curve's t0 is {self.t0:g}")
         return -self.linf * np.expm1(-self.k * (ages - self.t0))
 
     def weight(self, age: ArrayLike) -> np.ndarray:
@@ -98,9 +96,7 @@ class Lorenzen:
     def prm_rows(self, phase: int = FIXED, prior_cv: float | None = None) -> str:
         """The natural mortality rows of a `.prm` file. `phase` and `prior_cv` are the coefficient's."""
         rows = [
-            prm_row(
-                POWER_NATURE, self.coefficient, self.coefficient / 10, self.coefficient * 4, phase, prior_cv
-            ),
+            prm_row(POWER_NATURE, self.coefficient, self.coefficient / 10, self.coefficient * 4, phase, prior_cv),
             prm_row(POWER_NATURE, self.exponent, self.exponent - 1, self.exponent + 1, FIXED, None),
         ]
         return format_rows("natural mortality", rows)
@@ -121,9 +117,7 @@ def lorenzen(
     require_positive("the target M", target)
     first, last = ages
     if not 0 <= first <= last <= OLDEST_AGE or first % 1 or last % 1:
-        raise DatapoorError(
-            f"the ages are {first} to {last}, but must be whole, in order, and from 0 to {OLDEST_AGE}"
-        )
+        raise DatapoorError(f"the ages are {first} to {last}, but must be whole, in order, and from 0 to {OLDEST_AGE}")
     if not 0 <= offset <= 1:
         raise DatapoorError(f"the offset is {offset:g}, but must be a part of a year, from 0 to 1")
     if not -3 <= exponent <= 0:

@@ -66,9 +66,7 @@ class Selectivity:
         age, spread = self.parameters.values()
         rows = [
             prm_row(curve.nature, age, age / 4, age * 4, phase, prior_cv),
-            prm_row(
-                curve.nature, spread, spread / 4, min(spread * 4, curve.spread_limits[1]), phase, prior_cv
-            ),
+            prm_row(curve.nature, spread, spread / 4, min(spread * 4, curve.spread_limits[1]), phase, prior_cv),
         ]
         return format_rows(f"{self.curve} selectivity", rows)
 
@@ -98,9 +96,7 @@ def fit_selectivity(
     whole_ages, observed, warnings = _proportions(table, age, counts, ages)
     at = np.where(whole_ages == 0, age_zero, whole_ages)
     if curve == "gamma" and loss == "multinomial" and at[0] == 0 and observed[0] > 0:
-        raise DatapoorError(
-            "a gamma curve is 0 at age 0, where fish were seen. Give --age-zero, such as 0.25"
-        )
+        raise DatapoorError("a gamma curve is 0 at age 0, where fish were seen. Give --age-zero, such as 0.25")
     shape = CURVES[curve]
     natural = _mortality_at(whole_ages[:-1], mortality)
     if method == "cumulative":

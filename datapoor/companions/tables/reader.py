@@ -92,16 +92,12 @@ def _code_columns(
         if len(cells) >= needed and (not separator or is_blank(cells[width:])):
             return (cells + [""] * width)[:width]
         hint = ". A comma inside a value needs quotes" if separator == "," and len(cells) > width else ""
-        raise InputError.at(
-            path, line, f"the header has {width} columns, but this row has {len(cells)}{hint}"
-        )
+        raise InputError.at(path, line, f"the header has {width} columns, but this row has {len(cells)}{hint}")
 
     records = (row for row in rows if not (row[1][0].startswith("#") and is_blank(row[1][1:]) and width > 1))
     while chunk := list(itertools.islice(records, CHUNK_CELLS // width + 1)):
         lines.append(np.array([line for line, _ in chunk]))
-        block = np.array(
-            [cells if len(cells) == width else evened(line, cells) for line, cells in chunk], object
-        )
+        block = np.array([cells if len(cells) == width else evened(line, cells) for line, cells in chunk], object)
         for column, known, part in zip(block.T, seen, parts, strict=True):
             codes, texts = pd.factorize(column)
             recoded = np.array([known.setdefault(text, len(known)) for text in texts])

@@ -1,0 +1,200 @@
+"""Standardise an abundance index from a CSV or Excel file with one row for each dive or trip.
+
+It prints the index with its CVs and limits beside the nominal series, and writes the tables and the residual
+plots to a folder. Every factor is categorical, and an interaction with year is a random intercept.
+
+examples:
+  datapoor index trips.csv --response kept released --effort anglers hours --factors area season year:area
+  datapoor index dives.xlsx --response count --factors site season --model censored-poisson --censor-at 2
+  datapoor index trips.csv --response catch --factors area skill --select sedar47 --dat datapoor.dat --series 3
+"""
+
+import argparse
+import fnmatch
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from datapoor.cli import status
+from datapoor.cli.table_options import add_table_options, read_given_table
+from datapoor.companions.indices import StandardisedIndex, select_sites, select_trips, standardise_index
+from datapoor.companions.indices.dat import check_place
+from datapoor.companions.indices.selection import THRESHOLDS
+from datapoor.companions.indices.standardise import MODELS
+from datapoor.companions.indices.trips import CUTOFFS
+from datapoor.companions.tables import column_name, find_column
+from datapoor.files import output_error, replacing, write_csv, write_file
+from datapoor_parsers.problems import DatapoorError
+
+SUMMARY = "index-summary.txt"
+FILES = (SUMMARY, "index.csv", "index.png", "residuals.png", "deviance.csv", "associates.csv", "residuals.csv")
+# The options that `standardise_index` takes under the same name, and whose defaults are its own.
+PASSED_ON = (
+    *("response", "factors", "model", "year", "effort", "positive_factors", "select", "threshold"),
+    *("interactions", "select_effort", "reml", "censor_at", "upper", "ranks", "constant", "min_positives"),
+    *("drop_years", "drop_incomplete", "z", "draws", "seed"),
+)
+# Options that mean nothing without another.
+NEEDS = {
+    **dict.fromkeys(("species", "cutoff", "min_trips", "by"), "trips"),
+    **dict.fromkeys(("series", "like"), "dat"),
+    "min_years": "sites",
+    "dat": "series",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help="the records")
+    add = parser.add_argument_group("columns").add_argument
+    add("--response", nargs="+", metavar="COLUMN", required=True, help="the catch or count; several are added")
+    add("--effort", nargs="+", metavar="COLUMN", help="the effort; several are multiplied")
+    add("--year", metavar="COLUMN", default="year", help="the year (default: year)")
+    add("--factors", nargs="+", metavar="TERM", help="columns, or pairs such as area:skill or year:area")
+    add("--positive-factors", nargs="*", metavar="TERM", help="other terms for a delta model's positive part")
+    add("--bins", nargs="+", action="append", metavar=("COLUMN", "EDGE"), help="cut a factor into classes")
+    add("--drop-years", nargs="+", type=int, metavar="YEAR", help="leave these years out")
+    add("--drop-incomplete", action="store_true", help="leave out records with a missing value or no effort")
+
+    add = parser.add_argument_group("model").add_argument
+    add("--model", choices=MODELS, metavar="NAME", help=f"{', '.join(MODELS)} (default: the first)")
+    add("--censor-at", type=int, metavar="Z", help="counts of Z or more are known only as that")
+    add("--upper", metavar="COLUMN", help="each count lies from the response to this (empty: no limit)")
+    add("--ranks", nargs="+", type=int, metavar="N", help="the response is a rank; each rank's least count")
+    add("--constant", type=float, metavar="C", help="added before a log-linear model takes logs (default: 1)")
+    add("--min-positives", type=int, metavar="N", help="that a year needs in a delta model (default: 2)")
+    add("--ml", dest="reml", action="store_false", help="estimate variances by maximum likelihood, not REML")
+    add("--z", type=float, help="the limits' distance in standard errors (default: 1.96)")
+    add("--draws", type=int, metavar="N", help="Monte Carlo draws (default: 10000 for delta-gamma, else 0)")
+    add("--seed", type=int, metavar="N", help="for the draws and the residuals (default: 0)")
+
+    add = parser.add_argument_group("choosing terms").add_argument
+    add("--select", choices=THRESHOLDS, help="choose among the factors by this rule of forward selection")
+    add("--threshold", type=float, metavar="PERCENT", help="in place of the rule's own percentage")
+    add("--interactions", action="store_true", help="add every two-way interaction to the factors")
+    add("--select-effort", action="store_true", help="keep a Poisson model's effort only if it lowers AICc")
+
+    add = parser.add_argument_group("choosing records").add_argument
+    add("--trips", choices=CUTOFFS, help="keep the trips that caught the target or a species that goes with it")
+    add("--species", nargs="+", metavar="COLUMN", help='the catches of other species; "sp_*" matches many')
+    add("--cutoff", type=float, help="the least association (default: 2) or co-occurrence (default: 1.5%%)")
+    add("--min-trips", type=int, metavar="N", help="trips that a species needs to be listed (default: 0)")
+    add("--by", nargs="+", metavar="COLUMN", help="list species within each combination of these")
+    add("--sites", metavar="COLUMN", help="keep the sites with a sighting and enough years of surveys")
+    add("--min-years", type=int, metavar="N", help="years of surveys that a site needs (default: 6)")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--output", type=Path, default=Path("index"), metavar="FOLDER", help="(default: index)")
+    add("--residuals", action="store_true", help="also write each record's residual")
+    add("--dat", type=Path, metavar="FILE", help="write a copy of this .dat file with the series in it")
+    add("--series", type=int, metavar="N", help="the index to replace, or one more than there are to add one")
+    add("--like", type=int, metavar="N", help="the index whose settings a new one takes")
+    add("--force", action="store_true", help="replace an earlier .dat copy, or files from elsewhere")
+    add("--quiet", action="store_true", help="print only warnings")
+    add_table_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _check(arguments)
+    bins = _bins(arguments.bins or [])
+    terms = [*(arguments.factors or []), *(arguments.positive_factors or [])]
+    columns = [arguments.year, *arguments.response, *(arguments.effort or [])]
+    columns += [name for term in terms for name in term.split(":") if name]
+    records, associates, lines = _choose(read_given_table(arguments.file, columns, arguments), arguments)
+    result = standardise_index(records, bins=bins, **_given(arguments, *PASSED_ON))
+
+    if len(result.deviance_table):
+        lines += [_format_deviances(result.deviance_table), ""]
+    report = "\n".join([*lines, repr(result)])
+    warnings = list(result.warnings)
+    folder = arguments.output
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise output_error(folder, error) from error
+    if arguments.dat:
+        place = (arguments.dat, folder / arguments.dat.name, arguments.series)
+        warnings += result.write_dat(*place, like=arguments.like, force=arguments.force)
+    warned = "".join(f"Warning: {warning}\n" for warning in warnings)
+    write_file(folder / SUMMARY, f"{report}\n{warned}")
+    _write(folder, result, associates, with_residuals=arguments.residuals)
+    if not arguments.quiet:
+        print(f"{report}\n\nThe tables and plots{' and the new .dat file' * bool(arguments.dat)} are in {folder}")
+    print(warned, end="", file=sys.stderr)
+    return status.OK
+
+
+def _given(arguments: argparse.Namespace, *names: str) -> dict:
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def _check(arguments: argparse.Namespace) -> None:
+    """Refuse now what would otherwise fail after the fit."""
+    for option, needed in NEEDS.items():
+        if getattr(arguments, option) is not None and getattr(arguments, needed) is None:
+            raise DatapoorError(f"--{option.replace('_', '-')} needs --{needed}")
+    folder = arguments.output
+    for path in (folder / name for name in FILES if (folder / name).exists()):
+        if arguments.file.exists() and path.samefile(arguments.file):
+            raise DatapoorError(f"the results would replace {path}, which holds the records. Change --output")
+        if not (arguments.force or (folder / SUMMARY).exists()):
+            raise DatapoorError(f"{path} exists, and is not from this command. Change --output, or use --force")
+    if arguments.dat:
+        target = folder / arguments.dat.name
+        check_place(arguments.dat, target, arguments.series, arguments.like, force=arguments.force)
+
+
+def _bins(options: list[list[str]]) -> dict[str, list[float]]:
+    try:
+        return {name: [float(edge) for edge in edges] for name, *edges in options}
+    except ValueError:
+        raise DatapoorError("--bins takes a column and then numbers, as in --bins hours 4 6 8") from None
+
+
+def _choose(
+    records: pd.DataFrame, arguments: argparse.Namespace
+) -> tuple[pd.DataFrame, pd.DataFrame | None, list[str]]:
+    """The records to use, any table of associated species, and lines that say what was kept."""
+    associates, lines, count = None, [], len(records)
+    if arguments.trips:
+        species = [
+            str(name)
+            for pattern in arguments.species or []
+            for name in fnmatch.filter(records.columns, column_name(pattern)) or [find_column(records, pattern)]
+        ]
+        options = _given(arguments, "cutoff", "min_trips", "by")
+        records, associates = select_trips(records, arguments.response, species, method=arguments.trips, **options)
+        chosen = associates.loc[associates["listed"], "species"].unique()
+        lines.append(f"Species listed: {', '.join(chosen) or 'none'}")
+    if arguments.sites:
+        options = _given(arguments, "min_years", "year")
+        records = select_sites(records, arguments.response, arguments.sites, **options)
+    if arguments.trips or arguments.sites:
+        lines += [f"Kept {len(records):,} of {count:,} records.", ""]
+    return records, associates, lines
+
+
+def _format_deviances(table: pd.DataFrame) -> str:
+    shown = table.assign(selected=table["selected"].map({True: "*", False: ""}))
+    digits = {"df": 0, "deviance": 1, "deviance_per_df": 4, "percent": 2, "loglik": 1, "aicc": 1, "chisq": 1, "p": 4}
+    for name, places in digits.items():
+        shown[name] = ["" if pd.isna(value) else f"{value:.{places}f}" for value in table[name]]
+    return shown.to_string(index=False)
+
+
+def _write(folder: Path, result: StandardisedIndex, associates: pd.DataFrame | None, *, with_residuals: bool) -> None:
+    tables = {
+        "index.csv": result.table,
+        "deviance.csv": result.deviance_table if len(result.deviance_table) else None,
+        "associates.csv": associates,
+        "residuals.csv": pd.concat(result.residuals, names=["part"]) if with_residuals else None,
+    }
+    for name, table in tables.items():
+        if table is None:
+            # One left by an earlier run would be taken for this run's.
+            (folder / name).unlink(missing_ok=True)
+        else:
+            write_csv(folder / name, table)
+    for name, figure in (("index.png", result.plot()), ("residuals.png", result.plot_residuals())):
+        with replacing(folder / name) as file:
+            figure.savefig(file, format="png", dpi=130)

@@ -1,0 +1,46 @@
+"""The posterior on an unconstrained scale, for samplers that follow its gradient."""
+
+import autograd.numpy as anp
+import numpy as np
+
+from datapoor.arrays import Array, join, mfexp, total
+from datapoor.inference.bounds import LogisticBounds
+from datapoor.inference.problem import OBJECTIVE, Problem
+from datapoor.tape import Program, record
+
+# A start on a bound has an infinite x, so it is brought in to this: a thousandth of the range.
+FARTHEST_START = 6.9
+
+
+class Density:
+    """exp(-objective), flat between the bounds, as a density of logistic x.
+
+    `shifted` applies the problem's `shift` to x. Each shift depends only on unshifted parameters, so the
+    Jacobian is 1 and the posterior is unchanged.
+    """
+
+    def __init__(self, problem: Problem, values: np.ndarray, *, shifted: bool = False) -> None:
+        estimated = np.flatnonzero(problem.estimated)
+        self.bounds = bounds = LogisticBounds(problem.layout.lower[estimated], problem.layout.upper[estimated])
+        places = np.arange(len(values)) + len(estimated)
+        places[estimated] = np.arange(len(estimated))
+        phase, is_last = np.array([[problem.last_phase]]), np.ones((1, 1))
+
+        def every_value(x: Array) -> Array:
+            return join(bounds.lower + bounds.width / (1 + mfexp(-x)), values)[:, places]
+
+        def outputs(x: Array) -> dict[str, Array]:
+            shift = problem.shift(every_value(x))[:, estimated] if shifted and problem.shift else 0.0 * x
+            x = x + shift
+            log_slopes = np.log(bounds.width) - anp.abs(x) - 2 * anp.log(1 + anp.exp(-anp.abs(x)))
+            natural = every_value(x)
+            potential = problem.evaluate(natural, phase, is_last)[OBJECTIVE] - total(log_slopes)
+            return {"potential": potential, "natural": natural[:, estimated], "shift": shift}
+
+        x = bounds.internal(values[estimated])
+        tape = record(outputs, x)
+        programs = {name: Program(tape, [name], np.ones(len(x), bool), x) for name in tape.outputs}
+        self.potential = programs["potential"].value_and_gradient
+        self.natural = programs["natural"].over
+        inside = np.clip(x, -FARTHEST_START, FARTHEST_START)
+        self.start = inside - programs["shift"](inside)

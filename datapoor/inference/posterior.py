@@ -1,0 +1,82 @@
+"""Draws from a posterior, their summary, and whether they can be trusted."""
+
+import html
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from datapoor.inference.convergence import bulk_ess, rhat, tail_ess
+
+HIGHEST_RHAT, LOWEST_ESS = 1.01, 400
+QUANTILES = {"q025": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q975": 0.975}
+BOOKKEEPING = ("chain", "draw", "divergent")
+
+
+@dataclass(frozen=True, repr=False)
+class Posterior:
+    """`draws` has a row for each draw: its `chain`, `draw` and `divergent`, then a column for each quantity.
+
+    The estimated parameters come first, in the order of a `.psv` file.
+    """
+
+    draws: pd.DataFrame
+    seed: int | None = None
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """By name. A constant has no R-hat."""
+        chains, rows = self.draws["chain"].nunique(), {}
+        for name in self.draws.columns.drop(list(BOOKKEEPING)):
+            values = self.draws[name].to_numpy(float).reshape(chains, -1)
+            rows[name] = {
+                "mean": values.mean(),
+                "sd": values.std(ddof=1) if np.ptp(values) else 0.0,
+                **dict(zip(QUANTILES, np.quantile(values, list(QUANTILES.values())), strict=True)),
+                "ess_bulk": bulk_ess(values),
+                "ess_tail": tail_ess(values),
+                "rhat": rhat(values),
+            }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("name")
+
+    @property
+    def divergences(self) -> int:
+        return int(self.draws["divergent"].sum())
+
+    @property
+    def converged(self) -> bool:
+        """R-hat is at most 1.01, and bulk and tail ESS at least 400, for everything that varies."""
+        varying = self._varying
+        enough = varying[["ess_bulk", "ess_tail"]].min(axis=1) >= LOWEST_ESS
+        return len(varying) > 0 and bool((enough & (varying["rhat"] <= HIGHEST_RHAT)).all())
+
+    @property
+    def _varying(self) -> pd.DataFrame:
+        return self.summary[self.summary["sd"] > 0]
+
+    @property
+    def verdict(self) -> str:
+        varying = self._varying.dropna()
+        if varying.empty:
+            return f"NOT CONVERGED: the chains are too short or never moved. {self.divergences} divergences."
+        worst, bulk, tail = varying["rhat"].idxmax(), varying["ess_bulk"].idxmin(), varying["ess_tail"].idxmin()
+        verdict = (
+            f"{'Converged' if self.converged else 'NOT CONVERGED'}: highest R-hat {varying['rhat'][worst]:.4f} "
+            f"({worst}), lowest bulk ESS {varying['ess_bulk'][bulk]:.0f} ({bulk}), "
+            f"lowest tail ESS {varying['ess_tail'][tail]:.0f} ({tail}); "
+            f"{self.divergences} divergence{'s' * (self.divergences != 1)} in {len(self.draws)} draws."
+        )
+        if not self.converged:
+            verdict += f" R-hat must be at most {HIGHEST_RHAT} and ESS at least {LOWEST_ESS}: take more draws."
+        if self.divergences:
+            verdict += " Divergences can bias the tails: a higher target acceptance makes fewer."
+        if undefined := list(self.summary.index[self.summary["mean"].isna()]):
+            verdict += f" {len(undefined)} quantities, such as {undefined[0]}, are undefined in some draws."
+        return verdict
+
+    def __repr__(self) -> str:
+        return f"Posterior({self.verdict})"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{html.escape(self.verdict)}</p>{self.summary.to_html(max_rows=40)}"
