@@ -1,4 +1,4 @@
-"""What the inputs mean, and whether they can be fitted. Nothing here evaluates the model."""
+"""What the inputs mean, and whether they can be fitted."""
 
 from datapoor.checks.behaviours import note_behaviours
 from datapoor.checks.data import check_data, check_record_shapes
@@ -17,8 +17,8 @@ __all__ = ["check_inputs"]
 def check_inputs(inputs: Inputs) -> list[Problem]:
     """Every error, warning and note about the meaning of the inputs, in that order.
 
-    Only what cannot be run is an error. Warnings about how the files are written are not repeated here: they
-    are in each record's `source`.
+    Only what cannot be run is an error. The model is not evaluated. Warnings about how the files are written
+    are not repeated here: they are in each record's `source`.
     """
     findings = Findings(inputs)
     check_record_shapes(findings)

@@ -125,7 +125,7 @@ def _note_kept_in_prm(findings: Findings, roles: Roles, rows: Rows) -> None:
         if curve.nature < -1:
             message = (
                 f"{curve.label} is a multiple of the mean F of {-curve.nature} earlier years. Nature {curve.nature} "
-                f"takes as many rows as nature {-curve.nature}, which is {len(curve.rows)}, and the first is the multiple"
+                f"takes as many rows as nature {-curve.nature}, which is {len(curve.rows)}, and uses the first"
             )
             findings.in_prm("note", message, "rows", curve.rows[0], "nature")
     for entry in rows.values():

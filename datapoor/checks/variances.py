@@ -23,12 +23,13 @@ def check_variances(findings: Findings, rows: Rows) -> None:
         factors = (variance, overall) if prefix == "q" else (variance,)
         if zero := _fixed_at_zero(factors):
             findings.in_prm("error", f"{zero} is fixed at 0, so {deviations} have no variance", *zero.path, "guess")
-        elif prefix == "q" and scale == 1 and deviations.row.prior == LOGNORMAL:
-            # Here the sign of the overall variance alone tells a CV from a variance.
-            if variance.extremes[1] <= 0 <= overall.extremes[0]:
-                reason = "it multiplies a positive overall variance"
-                message = expected("a positive value", str(variance), variance.start, reason)
-                findings.in_prm("error", message, *variance.path, "guess")
+        # For these, the sign of the overall variance alone tells a CV from a variance.
+        elif (prefix, scale, deviations.row.prior) == ("q", 1, LOGNORMAL) and (
+            variance.extremes[1] <= 0 <= overall.extremes[0]
+        ):
+            reason = "it multiplies a positive overall variance"
+            message = expected("a positive value", str(variance), variance.start, reason)
+            findings.in_prm("error", message, *variance.path, "guess")
 
 
 def _fixed_at_zero(factors: tuple[Entry, ...]) -> Entry | None:

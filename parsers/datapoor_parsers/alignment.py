@@ -135,7 +135,7 @@ class Alignment:
         own = comments.get(span.start, [])
         if not own:
             return self.lines[span.start], f"expected {span.name}, found another line under {before[-1].name}"
-        if counts == [1, 1] and len(own) == 2 and not span.in_table:
+        if set(counts) == {1} and len(own) == 2 and not span.in_table:
             return own[0].line or 0, f"expected {span.name} under this comment, found another comment"
         return None
 

@@ -66,12 +66,14 @@ def _real(reader: Reader, key: str, name: str) -> dict[str, Any]:
 def _read_years(reader: Reader) -> dict[str, Any]:
     span = reader.take("the years", 4, tuple(_YEARS.values()))
     fields = {key: reader.integer(span, offset, key) for offset, key in enumerate(_YEARS)}
-    first, _, last_data, last = years = list(fields.values())
+    first, last_historical, last_data, last = years = list(fields.values())
     if last_data < first:
         reader.refuse(span, 2, f"{first} or later")
     if max(last, last_data) - first >= limits.YEARS:
         latest = first + limits.YEARS - 1
         reader.refuse(span, 3 if last > last_data else 2, f"{latest} at most (the limit is {limits.YEARS:,} years)")
+    if abs(last_historical - first) > limits.YEARS:
+        reader.refuse(span, 1, f"{first - 1} to {last_data}")
     for offset in (1, 2, 3):
         reader.expect(span, offset, years[offset] >= years[offset - 1], f"{years[offset - 1]} or later")
     span = reader.take("the year of the change in regulations")
@@ -146,7 +148,7 @@ def _check_alignment(reader: Reader, data: Data) -> None:
         )
     reader.check_layout()
     if reader.left_over:
-        if not data.projected_years:
+        if not data.projected_years and reader.spans[-3].start not in reader.numbers.comments:
             reader.spans[-3].unusual = "expected 3 values after the effort, as no year is projected, found more"
         reader.settle_left_over(harmless=_left_over_is_harmless(reader, alignment, data))
     tables: dict[str, list[Span]] = {}

@@ -29,7 +29,8 @@ def _interpret(reader: Reader, count: int, sizes: Mapping[str, int]) -> InitialV
     names = [name if size == 1 else f"{name}, value {n + 1}" for name, size in sizes.items() for n in range(size)]
     if len(names) != count:
         names = [f"value {n + 1} of {count}" for n in range(count)]
-    if title and title.among_numbers and found != count and count:
+    labelled = title and any(_LABEL.fullmatch(c) and (c.line or 0) < title.line for c in numbers.comments.get(0, ()))
+    if title and title.among_numbers and (found != count or labelled) and count:
         raise InputError.at(file, title.line, f"expected a number for {names[0]}, found {quote(title.text)}")
     if found < count and word:
         raise InputError.at(file, word.line, f"expected a number for {names[found]}, found {quote(word.text)}")

@@ -32,7 +32,7 @@ def _interpret(reader: Reader) -> Parameters:
     for offset, number in enumerate(sets):
         if not 0 <= number <= limits.SETS:
             reader.refuse(span, offset, f"0 to the limit of {limits.SETS}")
-    check_row_counts(reader, count)
+    check_row_counts(reader, count, sum(sets))
     rows = tuple(_read_row(reader, f"parameter row {at + 1}", _COLUMNS, "rows", at) for at in range(count))
     f, recruitment, catchability = (
         Process(*(_read_row(reader, f"the {name} {part} row", _COLUMNS[1:], key, part) for part in PROCESS_ROWS))

@@ -9,9 +9,11 @@ from datapoor_parsers.reading import Reader
 from datapoor_parsers.roles import parameter_names
 
 _WIDTH, _PROCESS_WIDTH, _PROCESS_ROWS = 7, 6, 9
+# Three for F, then natural mortality, recruitment, growth and the overall variance.
+_OTHER_CURVES = 7
 
 
-def check_row_counts(reader: Reader, count: int) -> None:
+def check_row_counts(reader: Reader, count: int, sets: int) -> None:
     """Stop if every line is a whole row, but the rows are not as many as they must be."""
     start, lines, word = reader.position, reader.numbers.lines, reader.numbers.word
     widths = [len(list(line)) for _, line in groupby(lines[start:])]
@@ -24,7 +26,7 @@ def check_row_counts(reader: Reader, count: int) -> None:
     rows = range(start, start + _WIDTH * found, _WIDTH)
     if found != count and found + process_rows != count + _PROCESS_ROWS:
         stated = reader.lines["rows",]
-        line, remark = _odd_parameter_row(reader, rows, extra=found > count) or (stated, "")
+        line, remark = _odd_parameter_row(reader, rows, _OTHER_CURVES + sets, extra=found > count) or (stated, "")
         message = f"expected {count} parameter rows of 7 values, as line {stated} says, found {found}{remark}"
         raise InputError.at(reader.document.file, line, message)
     if found == count and process_rows < _PROCESS_ROWS and not word:
@@ -36,7 +38,7 @@ def check_row_counts(reader: Reader, count: int) -> None:
         raise InputError.at(reader.document.file, line, message)
 
 
-def _odd_parameter_row(reader: Reader, rows: range, *, extra: bool) -> Clue | None:
+def _odd_parameter_row(reader: Reader, rows: range, curves: int, *, extra: bool) -> Clue | None:
     lines, values = reader.numbers.lines, reader.values
     at, interrupted = 0, None
     while at < len(rows):
@@ -48,8 +50,8 @@ def _odd_parameter_row(reader: Reader, rows: range, *, extra: bool) -> Clue | No
         interrupted = (interrupted or rows[at]) if has_comment else None
         if [values[row] for row in curve] != [nature] * size:
             return lines[interrupted or rows[at]], f". A curve of nature {nature:g} near here does not have {size} rows"
-        at += size
-    for row in rows[1:] if extra else ():
+        at, curves = at + size, curves - 1
+    for row in rows[1:] if extra and curves else ():
         if values[row - _WIDTH : row] == values[row : row + _WIDTH]:
             return lines[row], ". This row is the first that repeats the one before"
     return None

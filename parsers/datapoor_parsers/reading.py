@@ -11,6 +11,7 @@ from datapoor_parsers.problems import InputError, Problem
 from datapoor_parsers.records import FieldPath, Source
 from datapoor_parsers.scanning import (
     Numbers,
+    Oddity,
     collect_numbers,
     could_be_thousands,
     parse_lines,
@@ -74,6 +75,9 @@ class Reader:
                 self.refuse(span, offset, "a whole number")
             message = f"{quote(text)} is read as {int(value)} for {span.field(span.start + offset)}"
             self.warn(self.lines[path], f"{message}; ADMB would have misread it")
+        elif span.start + offset in self.numbers.glued_zeros:
+            message = "no blank follows a 0 in a field for whole numbers"
+            self.numbers.oddities.setdefault("zero", Oddity(span.start, self.lines[path], message))
         return self.code(span, offset, *path)
 
     def found(self, span: Span, offset: int, expected: str) -> str:
@@ -141,6 +145,10 @@ class Reader:
         noted = word and len(spans) > 1 and lines[spans[-1].start] < lines[self.position - 1] == word.line
         if noted and alignment.has_own_line(spans[-2]) and not alignment.well_labelled(spans[-1]):
             self.fail(lines[spans[-1].start], f"{spans[-1].name} is short of a value, and runs on into the notes")
+        last = self.position - 1
+        is_marker = _END_MARKER.fullmatch(self.numbers.texts[last]) and len(alignment.line_around(last)) == 1
+        if is_marker and not self.left_over and alignment.origin():
+            self.fail(lines[last], f"expected a number for {spans[-1].field(last)}, found the end marker")
         astray = [span for span in spans if alignment.straddles(span) and span.stop < self.position]
         unusual = [span for span in astray if span.unusual]
         if 2 * len(unusual) >= len(astray) > 0:

@@ -42,6 +42,8 @@ class Numbers:
     # The comments on lines of their own, by the position of the number that follows them.
     comments: dict[int, list[Token]] = field(default_factory=dict)
     oddities: dict[str, Oddity] = field(default_factory=dict)
+    # ADMB drops the leading zeros of an integer, so it cannot read a 0 with a comma or # straight after it.
+    glued_zeros: set[int] = field(default_factory=set)
     title: Word | None = None
     word: Word | None = None
 
@@ -147,6 +149,8 @@ def _collect(numbers: Numbers, token: Token, text: str, decimal_commas: bool) ->
 
 def _unusual(numbers: Numbers, token: Token, decimal_commas: bool) -> list[str]:
     text = token.translate(_TO_ASCII)
+    if not token.strip("0"):
+        numbers.glued_zeros.add(len(numbers.texts))
     if not token.isascii():
         numbers.note("minus", token.line, f"the dash in {quote(token)} is taken as a minus sign")
     if re.search(r"[dD]\D?0*[1-9]", token):
