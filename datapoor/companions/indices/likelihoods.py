@@ -104,6 +104,8 @@ class Exponential:
         return replace(self, values=means[:count], weights=weights[:count], within=within)
 
     def _deviance(self, means: np.ndarray, counted: np.ndarray | float = 1.0) -> float:
+        if self.name == "poisson":
+            means = np.maximum(means, 1e-300)  # A cell of zeros would give 0 / 0.
         with np.errstate(all="ignore"):
             return float(self.family.deviance(self.values, means, var_weights=self.weights * counted))
 
