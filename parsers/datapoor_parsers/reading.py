@@ -146,8 +146,7 @@ class Reader:
         if noted and alignment.has_own_line(spans[-2]) and not alignment.well_labelled(spans[-1]):
             self.fail(lines[spans[-1].start], f"{spans[-1].name} is short of a value, and runs on into the notes")
         last = self.position - 1
-        is_marker = _END_MARKER.fullmatch(self.numbers.texts[last]) and len(alignment.line_around(last)) == 1
-        if is_marker and not self.left_over and alignment.origin():
+        if _END_MARKER.fullmatch(self.numbers.texts[last]) and not self.left_over and alignment.origin():
             self.fail(lines[last], f"expected a number for {spans[-1].field(last)}, found the end marker")
         astray = [span for span in spans if alignment.straddles(span) and span.stop < self.position]
         unusual = [span for span in astray if span.unusual]

@@ -3,6 +3,7 @@
 import codecs
 import hashlib
 import os
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -71,12 +72,13 @@ def read_document(path: AnyPath, limit: int = limits.FILE_BYTES) -> Document:
     file, content = read_bytes(path, limit)
     text, oddity = _decode(content)
     text = text.rstrip("\0\x1a\r\n")
-    if "\0" in text:
-        kind = "a spreadsheet or document" if content.startswith((b"PK", b"\xd0\xcf")) else "binary data"
-        raise InputError.at(file, None, f"expected plain text, found {kind}: save it as text")
-    while "\r\r\n" in text[:4096]:  # left by converting to Windows line ends twice
-        text = text.replace("\r\r\n", "\r\n")
-    text = text.replace("\r\n", "\n")
+    # The first kind of line end is left by converting to Windows ones twice.
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n")
+    if "\0" in text and content.startswith((b"PK", b"\xd0\xcf")):
+        raise InputError.at(file, None, "expected plain text, found a spreadsheet or document: save it as text")
+    if "\0" in text and (nul := re.search(r"^[^#\n\0]*\0", text, re.MULTILINE)):
+        line = text.count("\n", 0, nul.start()) + 1
+        raise InputError.at(file, line, "expected plain text, found a NUL byte, as in a binary or damaged file")
     if "\r" in text and "#" in text:
         oddity = oddity or "lines end in a carriage return alone"
     return Document(file, text.replace("\r", "\n") + "\n", hashlib.sha256(content).hexdigest(), oddity)

@@ -49,6 +49,7 @@ READ_BY_ADMB = {
     "Windows-1252 comments": lambda text: on_comments(lambda line: line + " Bahía… 5°")(text).encode("cp1252"),
     "Shift-JIS comments": lambda text: on_comments(lambda line: line + " 資源表")(text).encode("shift_jis"),
     "line separators in comments": on_comments(lambda line: line + " мерлуза\u2028 1 \x85 2 \x0c 3"),
+    "NUL in comments": on_comments(lambda line: line + "\0"),
     "tabs": on_data(lambda line: line.replace(" ", "\t") + "\t\t"),
     "blank lines": lambda text: text.replace("\n", "\n\n  \n"),
     "indented comments": on_comments(lambda line: "   " + line),
