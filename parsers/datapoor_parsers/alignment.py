@@ -100,7 +100,7 @@ class Alignment:
             off_by = abs((self.label(span) or 0) - (span.year or 0))
             if self.mislabelled(span) and (sound or not shaped or off_by < 50):
                 return hint or (self._odd_layout(spans, at) if shaped else None) or self._wrong_year(span)
-            if span.in_table and self.has_own_line(span):
+            if shaped and span.in_table and self.has_own_line(span):
                 hint = hint if span.year is not None else None
             elif not hint:
                 hint = self._odd_layout(spans, at) if shaped else None

@@ -87,6 +87,6 @@ def check_left_over(reader: Reader) -> None:
                 )
     usual = not any(span.unusual for span in spans)
     whole_rows = len(left) % _PROCESS_WIDTH == 0 and alignment.at_line_edge(left.start)
-    reader.settle_left_over(
-        harmless=alignment.has_own_line(spans[-1]) or (usual and (whole_rows or reader.ends_with_marker()))
-    )
+    # A line of six values shows nothing if all lines were filled to six, so a row of seven must fit too.
+    in_step = alignment.has_own_line(spans[-1]) and not alignment.straddles(reader.spans[-_PROCESS_ROWS - 2])
+    reader.settle_left_over(harmless=in_step or (usual and (whole_rows or reader.ends_with_marker())))

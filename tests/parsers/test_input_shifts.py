@@ -162,6 +162,7 @@ def test_an_end_marker_does_not_replace_a_missing_value(fault):
     text = UNPROJECTED.replace("\n-999\n", "\n") + "999\n"
     assert fault(read_dat, text).line == line_of(text, "# reference biomass")
     assert "parameter row 4" in fault(read_prm, refilled(PRM.replace("-1 0.16464", "0.16464") + "999", 10)).message
+    assert "parameter row 23" in fault(read_prm, refilled(PRM.replace("6 9.5644", "9.5644", 1) + "999", 10)).message
 
 
 def test_rows_of_a_curve_or_a_process(fault):
