@@ -61,10 +61,10 @@ def better_factor(factor: np.ndarray, z: np.ndarray, gradients: np.ndarray, *, d
         return np.diag((spread / steepness) ** 0.25)
     prior = PRIOR_DRAWS * np.eye(len(factor))
     spread, steepness = z.T @ z + prior, gradients.T @ gradients + prior
-    root, inverse_root = _power(steepness, 0.5), _power(steepness, -0.5)
-    return factor @ inverse_root @ _power(root @ spread @ root, 0.25)
+    root, inverse_root = matrix_power(steepness, 0.5), matrix_power(steepness, -0.5)
+    return factor @ inverse_root @ matrix_power(root @ spread @ root, 0.25)
 
 
-def _power(matrix: np.ndarray, exponent: float) -> np.ndarray:
+def matrix_power(matrix: np.ndarray, exponent: float) -> np.ndarray:
     values, axes = np.linalg.eigh(matrix)
     return (axes * np.maximum(values, 1e-14 * values[-1]) ** exponent) @ axes.T

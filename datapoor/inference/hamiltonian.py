@@ -1,10 +1,12 @@
 """A no-U-turn chain that can be stopped, retuned and sent to another process."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from datapoor.inference.adaptation import StepSize
+from datapoor.inference.jumps import Jump
 from datapoor.inference.nuts import Position, Transition, transition
 from datapoor.inference.quasi_newton import Differentiable
 
@@ -19,6 +21,7 @@ class Chain:
     step_size: StepSize
     max_depth: int
     generator: np.random.Generator
+    jump: Jump | None = None
     _position: Position | None = None
 
     def use_factor(self, factor: np.ndarray) -> None:
@@ -31,10 +34,18 @@ class Chain:
 
     def step(self, *, tuning: bool) -> Transition:
         if self._position is None:
-            z = np.linalg.solve(self.factor, self.x)
-            self._position = Position(z, *self._whitened(z))
+            self._position = self._position_at(self.x)
         moved = transition(self._whitened, self._position, self.step_size.value, self.max_depth, self.generator)
         self._position, self.x = moved.position, self.factor.dot(moved.position.z)
         if tuning:
             self.step_size.learn(moved.acceptance)
-        return moved
+        if self.jump and (proposal := self.jump.propose(self.x)):
+            image, log_jacobian = proposal
+            gain = self._position.potential - self.potential(image)[0] + log_jacobian
+            if -self.generator.exponential() < gain < math.inf:
+                self.x, self._position = image, self._position_at(image)
+        return replace(moved, position=self._position)
+
+    def _position_at(self, x: np.ndarray) -> Position:
+        z = np.linalg.solve(self.factor, x)
+        return Position(z, *self._whitened(z))

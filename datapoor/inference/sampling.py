@@ -16,6 +16,7 @@ import pandas as pd
 from datapoor.inference.adaptation import StepSize, better_factor, window_ends
 from datapoor.inference.density import Density
 from datapoor.inference.hamiltonian import Chain
+from datapoor.inference.jumps import fit_jump
 from datapoor.inference.newton import hessian
 from datapoor.inference.nuts import Transition
 from datapoor.inference.phases import FitError
@@ -28,7 +29,7 @@ from datapoor_parsers.problems import DatapoorError
 LEG = 100
 # With no number of draws given, chains run in batches of this many until they converge.
 BATCH, MOST_BATCHES = 1000, 10
-FIRST_WINDOW, CLOSING_SHARE = 25, 0.2
+FIRST_WINDOW, CLOSING_SHARE = 25, 0.12
 FIRST_STEP_SIZE = 0.1
 # No direction starts wider than a flat prior is on the logistic scale.
 LEAST_CURVATURE = 0.3
@@ -42,7 +43,7 @@ class Sampling:
 
     chains: int = 4
     draws: int | None = None
-    warmup: int = 500
+    warmup: int = 700
     seed: int = 1
     target_acceptance: float = 0.9
     max_depth: int = 10
@@ -150,8 +151,10 @@ class _Team:
             points = [move.position for moves in self.advance(end - start, tuning=True) for move in moves]
             z, gradients = np.array([point.z for point in points]), np.array([point.gradient for point in points])
             factor = better_factor(self.factor, z, gradients, dense=True)
+            jump = fit_jump(factor, z @ self.factor.T, gradients @ np.linalg.inv(self.factor))
             for chain in self.chains:
                 chain.use_factor(factor)
+                chain.jump = jump
         self.advance(iterations - ends[-1], tuning=True)
         for chain in self.chains:
             chain.step_size.settle()
