@@ -1,1 +1,48 @@
-"""The DATAPOOR catch-free stock assessment model."""
+"""The DATAPOOR catch-free stock assessment model.
+
+    run = datapoor.read("goliath")
+    result = run.fix("growth.k", 0.09).fit()
+    result.time_series
+
+Every public name is listed here, and is imported when first used so that commands start quickly. No public
+name may be that of a submodule, because importing the submodule would replace it.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from datapoor.api.archive import read_result as read_result
+    from datapoor.api.result import Result as Result
+    from datapoor.api.run import Run as Run
+    from datapoor.api.run import read as read
+    from datapoor.comparison import compare as compare
+    from datapoor.inference.posterior import Posterior as Posterior
+    from datapoor.version import __version__ as __version__
+    from datapoor.workers import Workers as Workers
+    from datapoor_parsers.problems import DatapoorError as DatapoorError
+    from datapoor_parsers.problems import InputError as InputError
+
+_HOMES = {
+    "read": "datapoor.api.run",
+    "Run": "datapoor.api.run",
+    "read_result": "datapoor.api.archive",
+    "Result": "datapoor.api.result",
+    "Posterior": "datapoor.inference.posterior",
+    "Workers": "datapoor.workers",
+    "compare": "datapoor.comparison",
+    "DatapoorError": "datapoor_parsers.problems",
+    "InputError": "datapoor_parsers.problems",
+    "__version__": "datapoor.version",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'datapoor' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(_HOMES)

@@ -3,8 +3,8 @@ import struct
 
 import pytest
 
+from datapoor import compare
 from datapoor.cli.main import main
-from datapoor.compare import compare
 from datapoor_parsers.problems import DatapoorError
 from tests.archive import archived, copy_archive
 

@@ -14,7 +14,7 @@ import argparse
 from pathlib import Path
 
 from datapoor.cli import status
-from datapoor.compare import compare
+from datapoor.comparison import compare
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from datapoor.compare.labels import VECTORS, Labels
-from datapoor.compare.quantity import Axis, Contents, Quantity, Tolerance
+from datapoor.comparison.labels import VECTORS, Labels
+from datapoor.comparison.quantity import Axis, Contents, Quantity, Tolerance
 from datapoor_parsers.outputs.cor import Correlations, read_cor
 from datapoor_parsers.outputs.mcmc_out import mcmc_columns, read_mcmc_out
 from datapoor_parsers.outputs.par import read_par

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from datapoor.compare.result import Difference, FileComparison, counted
+from datapoor.comparison.result import Difference, FileComparison, counted
 
 
 class Tolerance(NamedTuple):

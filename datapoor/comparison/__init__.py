@@ -1,6 +1,6 @@
 """Holding one run's output files against another's."""
 
-from datapoor.compare.result import Comparison, Difference, FileComparison
-from datapoor.compare.runs import compare
+from datapoor.comparison.result import Comparison, Difference, FileComparison
+from datapoor.comparison.runs import compare
 
 __all__ = ["Comparison", "Difference", "FileComparison", "compare"]

@@ -6,8 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from datapoor.compare.pairing import outputs
-from datapoor.compare.quantity import Axis
+from datapoor.comparison.pairing import outputs
+from datapoor.comparison.quantity import Axis
 from datapoor_parsers.outputs.par import read_par
 from datapoor_parsers.outputs.rep import read_rep
 from datapoor_parsers.outputs.std import read_std

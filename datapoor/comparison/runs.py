@@ -3,11 +3,11 @@
 import math
 from pathlib import Path
 
-from datapoor.compare.contents import READERS
-from datapoor.compare.labels import Labels
-from datapoor.compare.pairing import kind_of, outputs, pair
-from datapoor.compare.quantity import hold_against
-from datapoor.compare.result import Comparison, FileComparison
+from datapoor.comparison.contents import READERS
+from datapoor.comparison.labels import Labels
+from datapoor.comparison.pairing import kind_of, outputs, pair
+from datapoor.comparison.quantity import hold_against
+from datapoor.comparison.result import Comparison, FileComparison
 from datapoor_parsers.problems import DatapoorError, InputError
 
 
