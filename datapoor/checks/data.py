@@ -217,7 +217,8 @@ def _check_index(findings: Findings, position: int, index: Index) -> None:
     if highest < 0:
         findings.in_dat("note", f"{name} is in use but has no observations", "indices", position, "pdf")
     elif highest == 0 and index.pdf == 2 and index.units < 9 and index.divide_by_mean > 0:
-        report("error", "divide_by_mean", "0", "scaling option", "it cannot be divided by its mean, which is 0")
+        reason = "it cannot be divided by its mean, which is 0, so it counts as missing"
+        report("warning", "divide_by_mean", "0", "scaling option", reason)
 
 
 def _check_effort(findings: Findings) -> None:

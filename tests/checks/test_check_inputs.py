@@ -92,7 +92,6 @@ ERRORS = {
     "1 to 5 for the catchability set of index 2, found 6": [index(2, catchability_set=6)],
     "1 to 7 for the selectivity set of index 2, found 0": [index(2, selectivity_set=0)],
     "1 for the variance set of index 2, found 2": [index(2, variance_set=2)],
-    "divided by its mean": [index(2, pdf=2, divide_by_mean=1, observations=(0,) * YEARS)],
     "its maximum, which is 0": [data(effort=(0,) * YEARS)],
     "number of catchability sets, found 0": [prm(catchability_sets=0)],
     "number of selectivity sets, found 1": [prm(selectivity_sets=1)],
@@ -139,6 +138,7 @@ ERRORS = {
     ],
 }
 WARNINGS = {
+    "divided by its mean": [index(2, pdf=2, divide_by_mean=1, observations=(0,) * YEARS)],
     "replaces historical F": [data(change_year=1970)],
     "0, 1 or 2 for the variance scale": [data(variance_scale=3)],
     "only its sign counts": [data(variance_modify=2)],
