@@ -17,6 +17,15 @@ if TYPE_CHECKING:
     from datapoor.api.run import Run as Run
     from datapoor.api.run import read as read
     from datapoor.comparison import compare as compare
+    from datapoor.diagnostics.hindcast import hindcast as hindcast
+    from datapoor.diagnostics.hindcast import runs_tests as runs_tests
+    from datapoor.diagnostics.jitter import jitter as jitter
+    from datapoor.diagnostics.profile import profile as profile
+    from datapoor.diagnostics.project import project as project
+    from datapoor.diagnostics.retro import retro as retro
+    from datapoor.diagnostics.sensitivity import sensitivity as sensitivity
+    from datapoor.diagnostics.simulate import simulate as simulate
+    from datapoor.diagnostics.storage import read_diagnostics as read_diagnostics
     from datapoor.inference.posterior import Posterior as Posterior
     from datapoor.version import __version__ as __version__
     from datapoor.workers import Workers as Workers
@@ -30,6 +39,15 @@ _HOMES = {
     "Result": "datapoor.api.result",
     "Posterior": "datapoor.inference.posterior",
     "Workers": "datapoor.workers",
+    "retro": "datapoor.diagnostics.retro",
+    "hindcast": "datapoor.diagnostics.hindcast",
+    "runs_tests": "datapoor.diagnostics.hindcast",
+    "jitter": "datapoor.diagnostics.jitter",
+    "profile": "datapoor.diagnostics.profile",
+    "sensitivity": "datapoor.diagnostics.sensitivity",
+    "simulate": "datapoor.diagnostics.simulate",
+    "project": "datapoor.diagnostics.project",
+    "read_diagnostics": "datapoor.diagnostics.storage",
     "compare": "datapoor.comparison",
     "DatapoorError": "datapoor_parsers.problems",
     "InputError": "datapoor_parsers.problems",

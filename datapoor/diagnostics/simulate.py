@@ -1,0 +1,155 @@
+"""Refits to indices simulated from the fit, which is then the truth."""
+
+import functools
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtr, ndtri
+
+from datapoor.api.changes import MISSING
+from datapoor.api.names import whole
+from datapoor.api.result import Result
+from datapoor.api.run import Run, as_workers
+from datapoor.diagnostics.attempts import Attempt, attempt, fits_table, stacked
+from datapoor.diagnostics.deviations import with_new_deviations
+from datapoor.diagnostics.record import Diagnostic, left_out
+from datapoor.diagnostics.refits import (
+    HEADLINES,
+    LABELS,
+    base_fit,
+    headline_errors,
+    headlines,
+    indices_in_use,
+    model_of,
+    own_parameters,
+    result_of,
+    run_of,
+    stamp,
+)
+from datapoor.fitting import assess, checked_model
+from datapoor.inputs import Inputs
+from datapoor.model.assembly import State
+from datapoor.model.densities import LOGNORMAL, floored
+from datapoor.workers import Workers
+from datapoor_parsers.problems import DatapoorError
+
+DEFAULT_REPLICATES = 100
+COVERAGE, ACCEPTABLE_BIAS = 0.95, 0.1
+# Neither bias nor poor coverage counts unless chance would give it less often than this.
+TEST_LEVEL = 0.01
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Diagnostic):
+    """`summary` is by quantity, `fits` by replicate, and `estimates` by replicate and quantity.
+
+    `bias` is the median of (estimate - truth) / |truth|. `coverage` is the share of the `intervals` of 1.96
+    standard errors either way that hold the truth.
+    """
+
+    command = "simulate"
+
+    summary: pd.DataFrame
+    fits: pd.DataFrame
+    estimates: pd.DataFrame
+    new_deviations: bool
+
+
+def simulate(
+    run: Run | Result,
+    replicates: int = DEFAULT_REPLICATES,
+    *,
+    new_deviations: bool = False,
+    seed: int = 1,
+    workers: Workers | int | None = None,
+) -> Simulation:
+    """Draw new observations with the model's own variances, in the years that have one, and refit.
+
+    The deviations of F, recruitment and catchability are those estimated, unless `new_deviations` draws them
+    afresh for each replicate. The priors do not change, so bias includes their pull.
+    """
+    run, seed = run_of(run), whole(seed, "the seed", 0)
+    index = pd.RangeIndex(1, whole(replicates, "the number of replicates", 1) + 1, name="replicate")
+    if not indices_in_use(run.inputs):
+        raise DatapoorError("no index with observations is in use, so there is nothing to simulate")
+    truth = base_fit(run, standard_errors=False).values
+    replicate = functools.partial(_replicate, run.inputs, truth, bool(new_deviations))
+    seeds = np.random.SeedSequence(seed).spawn(len(index))
+    attempts = as_workers(workers).map(functools.partial(attempt, replicate), seeds, "Simulations")
+    fits, estimates = fits_table(attempts, index), stacked(attempts, index, "estimates")
+    if fits["converged"].any():
+        summary = summarise(estimates.loc[index[fits["converged"]]])
+        finding, passed = _judge(summary.loc[list(HEADLINES)])
+    else:
+        summary, finding, passed = pd.DataFrame(), "there is no estimate of bias", None
+    finding += f"; deviations {'drawn afresh' if new_deviations else 'as estimated'}"
+    finding += left_out(fits["converged"], "replicates")
+    return Simulation(
+        summary, fits, estimates, bool(new_deviations), finding=finding, passed=passed, seed=seed, **stamp(run)
+    )
+
+
+def simulated_inputs(inputs: Inputs, state: State, generator: np.random.Generator) -> Inputs:
+    """The series are on the scale that was fitted, so they are not divided by their means again.
+
+    A normal draw below 0 would be read as missing, and is set to 0.
+    """
+    indices = list(inputs.data.indices)
+    for at, (index, prediction) in enumerate(zip(indices, state.indices, strict=True)):
+        if prediction is None:
+            continue
+        seen, expected = np.array(index.observations) >= 0, prediction.predicted[0]
+        noise = np.sqrt(np.where(seen, prediction.variance[0], 0.0)) * generator.standard_normal(len(seen))
+        drawn = floored(expected) * np.exp(noise) if index.pdf == LOGNORMAL else np.maximum(expected + noise, 0.0)
+        indices[at] = replace(index, observations=tuple(np.where(seen, drawn, MISSING).tolist()), divide_by_mean=0)
+    return replace(inputs, data=replace(inputs.data, indices=tuple(indices)))
+
+
+def _replicate(inputs: Inputs, values: np.ndarray, new_deviations: bool, seed: np.random.SeedSequence) -> Attempt:
+    model, generator = model_of(inputs), np.random.default_rng(seed)
+    if new_deviations:
+        values = with_new_deviations(model, values, generator)
+    state = model.evaluate(values[None])
+    assessment = assess(checked_model(simulated_inputs(inputs, state, generator))[0])
+    followed = own_parameters(model) & np.array(["_devs" not in name for name in model.layout.names])
+    parameters = result_of(assessment).parameters[["estimate", "sd"]].assign(truth=values)[followed]
+    truth = {column: state.derived[name][0, 0] for column, name in HEADLINES.items()}
+    status = pd.DataFrame({"truth": truth, "estimate": headlines(assessment), "sd": headline_errors(assessment)})
+    estimates = pd.concat([status, parameters]).rename_axis("quantity")
+    return Attempt.of(assessment.estimate, {}, assessment.hessian_problem, estimates=estimates)
+
+
+def summarise(estimates: pd.DataFrame) -> pd.DataFrame:
+    """From the truth, estimate and sd of each replicate and quantity."""
+    error, sd = estimates["estimate"] - estimates["truth"], estimates["sd"]
+    covered = (error.abs() <= ndtri((1 + COVERAGE) / 2) * sd).astype(float).where(sd.notna() & error.notna())
+    groups = estimates.assign(relative=error / estimates["truth"].abs(), covered=covered).groupby(
+        "quantity", sort=False
+    )
+    table = groups.agg(
+        truth=("truth", "median"),
+        estimate=("estimate", "median"),
+        bias=("relative", "median"),
+        bias_se=("relative", "sem"),
+        mean_bias=("relative", "mean"),
+        coverage=("covered", "mean"),
+        replicates=("estimate", "count"),
+        intervals=("covered", "count"),
+    )
+    # The standard error of a median, from that of a mean.
+    return table.assign(bias_se=table["bias_se"] * np.sqrt(np.pi / 2))
+
+
+def _judge(summary: pd.DataFrame) -> tuple[str, bool]:
+    size = summary["bias"].abs()
+    biased = (size > ACCEPTABLE_BIAS) & (size > ndtri(1 - TEST_LEVEL / 2) * summary["bias_se"])
+    hits = (summary["coverage"].fillna(1) * summary["intervals"]).round()
+    narrow = bdtr(hits, summary["intervals"], COVERAGE) < TEST_LEVEL
+    figures = ", ".join(f"{LABELS[row.Index]} {row.bias:+.0%} and {row.coverage:.0%}" for row in summary.itertuples())
+    faults = [
+        f"; {fault} for {', '.join(LABELS[name] for name in summary.index[found])}"
+        for fault, found in (("biased", biased), ("intervals too narrow", narrow))
+        if found.any()
+    ]
+    return f"median bias and 95% coverage are {figures}{''.join(faults)}", not faults

@@ -1,0 +1,59 @@
+"""The statistics, as ss3diags, JABBA and Stock Synthesis define them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+FEWEST_FOR_RUNS, ONE_SIGN_P = 4, 0.001
+JITTER_TAIL, JITTER_RETREAT = 0.001, 0.1
+
+
+def mohns_rho(peeled: np.ndarray, full: np.ndarray) -> float:
+    """The mean over peels, relative to the full fit."""
+    return float(np.mean((peeled - full) / full))
+
+
+def summed_rho(peeled: np.ndarray, full: np.ndarray) -> float:
+    """The sum over peels, relative to each peel, as SEDAR 47's stock reduction analysis reports it."""
+    return float(np.sum((peeled - full) / peeled))
+
+
+def mase(observed: np.ndarray, predicted: np.ndarray, previous: np.ndarray) -> float:
+    """The mean absolute error of the forecasts over that of the naive ones, on the log scale."""
+    if not len(observed):
+        return math.nan
+    with np.errstate(all="ignore"):
+        return float(np.abs(np.log(predicted / observed)).mean() / np.abs(np.log(observed / previous)).mean())
+
+
+class Runs(NamedTuple):
+    residuals: int
+    runs: int
+    expected_runs: float
+    p: float
+
+
+def runs_test(residuals: np.ndarray) -> Runs:
+    """One-sided, against too few runs of one sign. Zeros and NaN are dropped, and `p` needs four residuals."""
+    positive = residuals[np.abs(residuals) > 0] > 0
+    n, above = len(positive), int(positive.sum())
+    runs, mixed = int(np.count_nonzero(np.diff(positive))) + (n > 0), 2 * above * (n - above)
+    expected = 1 + mixed / n if n else math.nan
+    if n < FEWEST_FOR_RUNS or not mixed:
+        return Runs(n, runs, expected, math.nan if n < FEWEST_FOR_RUNS else ONE_SIGN_P)
+    variance = mixed * (mixed - n) / (n**2 * (n - 1))
+    return Runs(n, runs, expected, float(ndtr((runs - expected) / math.sqrt(variance))))
+
+
+def jittered(x: np.ndarray, lower: np.ndarray, upper: np.ndarray, shift: np.ndarray) -> np.ndarray:
+    """Move each value's quantile by `shift`, in the normal distribution whose 0.1% tails lie at its bounds."""
+    middle = (lower + upper) / 2
+    sd = (upper - middle) / ndtri(1 - JITTER_TAIL)
+    quantile = ndtr((x - middle) / sd) + shift
+    return np.select(
+        [quantile < JITTER_TAIL, quantile > 1 - JITTER_TAIL],
+        [lower + JITTER_RETREAT * (x - lower), upper - JITTER_RETREAT * (upper - x)],
+        middle + sd * ndtri(quantile),
+    )
