@@ -48,10 +48,11 @@ def write_records(path: Path, count: int) -> None:
         effects = random.normal(0, spread, [LEVELS[name] for name in term.split()])
         predictor += effects[tuple(codes[name] for name in term.split())]
     hours = random.integers(5, 60, count) / 10
-    table = pd.DataFrame({name: np.char.add(name[0], column.astype(str)) for name, column in codes.items()})
+    labels = {name: [f"{name[0]}{level}" for level in range(size)] for name, size in LEVELS.items()}
+    table = pd.DataFrame({name: pd.Categorical.from_codes(codes[name], labels[name]) for name in LEVELS})
     table = table.assign(year=1990 + codes["year"], hours=hours, count=random.poisson(hours * np.exp(predictor)))
     for number in range(SPECIES):
-        table[f"sp_{number}"] = random.poisson(0.3, count)
+        table[f"sp_{number}"] = random.poisson(0.3, count).astype(np.int8)
     table.to_csv(path, index=False)
 
 

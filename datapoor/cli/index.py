@@ -158,9 +158,9 @@ def _choose(
     associates, lines, count = None, [], len(records)
     if arguments.trips:
         species = [
-            str(name)
+            name
             for pattern in arguments.species or []
-            for name in fnmatch.filter(records.columns, column_name(pattern)) or [find_column(records, pattern)]
+            for name in fnmatch.filter(records.columns, column_name(pattern)) or [str(find_column(records, pattern))]
         ]
         options = _given(arguments, "cutoff", "min_trips", "by")
         records, associates = select_trips(records, arguments.response, species, method=arguments.trips, **options)

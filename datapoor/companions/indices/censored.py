@@ -1,6 +1,7 @@
 """Poisson counts known only to lie in an interval (Porch and Eklund 2004, extended to any interval)."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -16,11 +17,13 @@ SERIES_TERMS = 2000
 def log_probability(lower: np.ndarray, upper: np.ndarray, mean: np.ndarray) -> np.ndarray:
     """ln P(lower <= N <= upper), from whichever tails are small, so that nothing cancels."""
     probability = np.empty(len(mean))
-    low = mean < lower
-    a, b, m = lower[low], upper[low], mean[low]
-    probability[low] = special.gammainc(a, m) - special.gammainc(b + 1, m)
-    a, b, m = lower[~low], upper[~low], mean[~low]
-    probability[~low] = special.gammaincc(b + 1, m) - np.where(a > 0, special.gammaincc(a, m), 0)
+    below = (mean > upper) | (lower == 0)
+    a, b, m = lower[below], upper[below], mean[below]
+    probability[below] = special.gammaincc(b + 1, m) - np.where(a > 0, special.gammaincc(a, m), 0)
+    above = ~below if below.any() else slice(None)
+    probability[above] = special.gammainc(lower[above], mean[above])
+    bounded = ~below & np.isfinite(upper)
+    probability[bounded] -= special.gammainc(upper[bounded] + 1, mean[bounded])
     result = np.log(np.maximum(probability, UNDERFLOW))
     if (far := probability < UNDERFLOW).any():
         result[far] = _far_tail(lower[far], upper[far], mean[far])
@@ -66,6 +69,11 @@ class Intervals:
         repeats, at = np.bincount(groups, self.repeats)[live], members[live]
         return Intervals(cells[at], self.kind[at], repeats, self.lower[at], self.upper[at], self.effort[at])
 
+    @cached_property
+    def _edges(self) -> list[tuple[int, np.ndarray, np.ndarray]]:
+        edges = {1: self.lower, -1: np.nan_to_num(self.upper + 1, posinf=0)}
+        return [(sign, edge, special.gammaln(edge)) for sign, edge in edges.items() if edge.any()]
+
     def evaluate(self, predictor: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
         """The log likelihood, and the score and weight by row."""
         log_mean = predictor[self.row] + np.log(self.effort)
@@ -73,9 +81,8 @@ class Intervals:
         log_p = log_probability(self.lower, self.upper, mean)
         score, second = np.zeros(len(mean)), np.zeros(len(mean))
         # As ln(mean) rises, probability flows over the edge below count k at the rate k P(N = k).
-        for edge, sign in ((self.lower, 1), (self.upper + 1, -1)):
-            edge = np.where(np.isfinite(edge), edge, 0)
-            flow = sign * np.exp(edge * log_mean - mean - special.gammaln(edge) - log_p)
+        for sign, edge, log_gamma in self._edges:
+            flow = sign * np.exp(edge * log_mean - mean - log_gamma - log_p)
             score += flow
             second += flow * (edge - mean)
         weight = np.maximum(score**2 - second, 0)

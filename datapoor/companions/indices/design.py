@@ -18,8 +18,8 @@ RANK_TOLERANCE = 1e-9
 RIDGE = 1e-12
 
 
-class TooManyLevelsError(DatapoorError):
-    """A model whose equations would not fit in memory."""
+class UnfitError(DatapoorError):
+    """A model that is too large, or that does not converge."""
 
 
 class Curvature:
@@ -72,7 +72,7 @@ class Design:
         self.columns = {term: np.arange(edges[n], edges[n + 1]) for n, term in enumerate(terms)}
         if edges[-1] - edges[1] > DENSE_LIMIT:
             sizes = ", ".join(f"{term_name(term)} has {len(self.members[term]):,}" for term in terms[:3])
-            raise TooManyLevelsError(
+            raise UnfitError(
                 f"the terms other than the largest have over {DENSE_LIMIT:,} levels in all ({sizes}). "
                 "Merge some levels, or leave a term out"
             )

@@ -39,10 +39,8 @@ def group(columns: Iterable[np.ndarray], size: int) -> tuple[np.ndarray, np.ndar
         if span * count >= 2**62:
             key, span = pd.factorize(key)[0], size
         key, span = key * count + codes, span * count
-    if span <= 8 * size:
-        groups = (np.cumsum(np.bincount(key) > 0) - 1)[key]
-    else:
-        groups = pd.factorize(key)[0]
+    # Counting is quicker than hashing, unless most combinations do not occur.
+    groups = (np.cumsum(np.bincount(key) > 0) - 1)[key] if span <= 8 * size else pd.factorize(key)[0]
     members = np.empty(groups.max(initial=-1) + 1, dtype=np.int64)
     members[groups] = np.arange(size)
     return groups, members

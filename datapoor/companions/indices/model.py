@@ -2,82 +2,53 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import optimize
 
+from datapoor.companions.indices.cells import Sample, find_infinite
 from datapoor.companions.indices.design import Curvature, Design
-from datapoor.companions.indices.factors import Factors, Term, cross, factor_names, subset
-from datapoor.companions.indices.likelihoods import Likelihood, best_dispersion, has_dispersion
+from datapoor.companions.indices.factors import Term, factor_names
+from datapoor.companions.indices.likelihoods import best_dispersion, has_dispersion
 from datapoor.companions.indices.newton import Objective, Optimum
 from datapoor.companions.indices.selection import Score
+from datapoor_parsers.problems import DatapoorError
 
 TOLERANCE = 1e-8
+SELECTION_TOLERANCE = 1e-4
 
 
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """The records that a model is fitted to."""
+class Scorer:
+    """Fits fixed terms for selection. Models of the same factors share cells, and start from one another."""
 
-    factors: Factors
-    likelihood: Likelihood
-    year: str
+    def __init__(self, sample: Sample) -> None:
+        self.sample = sample
+        self.names: set[str] | None = None
+        self.predictors: dict[tuple[Term, ...], np.ndarray] = {}
 
-
-@dataclass(frozen=True, eq=False)
-class Cells:
-    """Records pooled by the factors of a model. A record's cell is -1 if it was set aside.
-
-    A level with no positive record, or with nothing to bound it above, has an infinite effect. Its records are
-    fitted perfectly and say nothing about any other effect, so they are set aside. `infinite` gives each such
-    level as its term, its factors' codes and the sign of its effect.
-    """
-
-    factors: Factors
-    likelihood: Likelihood
-    of_record: np.ndarray
-    infinite: list[tuple[Term, tuple[int, ...], int]]
-    before: Factors
-
-
-def pool(sample: Sample, fixed: Sequence[Term], random: Sequence[Term] = ()) -> Cells:
-    names = factor_names([*fixed, *random]) or [sample.year]
-    cell, members = cross(sample.factors, names)
-    factors = subset({name: sample.factors[name] for name in names}, members)
-    likelihood = sample.likelihood.pooled(cell, len(members))
-    pulls = likelihood.pulls()
-    live, infinite, found = np.ones(len(members), dtype=bool), [], not all(map(np.all, pulls))
-    levels = {term: cross(factors, term) for term in fixed} if found else {}
-    while found:
-        found = False
-        for term, (level, examples) in levels.items():
-            for sign, pulled in zip((-1, 1), pulls, strict=True):
-                free = (np.bincount(level, live & pulled) == 0) & (np.bincount(level, live) > 0)
-                codes = zip(*(factors[name].codes[examples[free]].tolist() for name in term), strict=True)
-                infinite += [(term, each, sign) for each in codes]
-                live &= ~free[level]
-                found |= free.any()
-    if not infinite:
-        return Cells(factors, likelihood, cell, infinite, factors)
-    renumbered, count = np.cumsum(live) - 1, int(live.sum())
-    likelihood = likelihood.pooled(np.where(live, renumbered, count), count)
-    return Cells(subset(factors, live), likelihood, np.where(live, renumbered, -1)[cell], infinite, factors)
-
-
-def score(sample: Sample, terms: Sequence[Term]) -> Score:
-    """What selection needs of the model with these fixed terms."""
-    cells, likelihood = pool(sample, terms), sample.likelihood
-    if cells.of_record.max() < 0:
-        deviance, rank = 0.0, Design(cells.before, terms).rank
-    else:
-        design = Design(cells.factors, terms)
-        objective = Objective(design, cells.likelihood, design.penalty([]))
-        deviance = objective.minimise(objective.start(cells.likelihood.start()), 1e-6).objective
-        rank = Design(cells.before, terms).rank if cells.infinite else design.rank
-    log_likelihood = likelihood.log_likelihood(deviance, best_dispersion(likelihood, deviance))
-    return Score(int(likelihood.records) - rank, deviance, log_likelihood, rank + has_dispersion(likelihood))
+    def __call__(self, terms: Sequence[Term]) -> Score:
+        names, likelihood = factor_names(terms), self.sample.likelihood
+        if set(names) != self.names:
+            self.names, self.cells, self.predictors = set(names), self.sample.pooled(names)[0], {}
+        # An interaction's columns span those of its main effects.
+        outer = [term for term in terms if not any(set(term) < set(other) for other in terms)]
+        design = Design(self.cells.factors, outer)
+        live, infinite = find_infinite(self.cells, outer)
+        deviance, rank = 0.0, design.rank
+        if live.any():
+            cells = self.cells.where(live)
+            design = Design(cells.factors, outer) if infinite else design
+            objective = Objective(design, cells.likelihood, design.penalty([]))
+            smaller = self.predictors.get(tuple(terms[:-1]))
+            start, curvature = objective.start(None if smaller is None else smaller[live])
+            optimum = objective.minimise(start, SELECTION_TOLERANCE, curvature)
+            deviance, predictor = optimum.objective, np.zeros(len(live), dtype=np.float32)
+            predictor[live] = design.matrix @ optimum.coefficients
+            self.predictors = {key: old for key, old in self.predictors.items() if len(key) >= len(terms) - 1}
+            self.predictors[tuple(terms)] = predictor
+        log_likelihood = likelihood.log_likelihood(deviance, best_dispersion(likelihood, deviance))
+        return Score(int(likelihood.records) - rank, deviance, log_likelihood, rank + has_dispersion(likelihood))
 
 
 class Model:
@@ -87,19 +58,32 @@ class Model:
     `restricted`, so are the fixed effects, which is REML. `ratios` are the variances over the dispersion.
     """
 
-    def __init__(self, sample: Sample, cells: Cells, design: Design, *, restricted: bool = True) -> None:
-        self.sample, self.cells, self.design, self.restricted = sample, cells, design, restricted
+    def __init__(
+        self, sample: Sample, fixed: Sequence[Term], random: Sequence[Term] = (), *, restricted: bool = True
+    ) -> None:
+        self.sample, self.restricted = sample, restricted
+        cells, cell = sample.pooled(factor_names([*fixed, *random]))
+        live, self.infinite = find_infinite(cells, fixed)
+        # The cell of each record, or -1 if it was set aside.
+        self.cell = np.where(live, np.cumsum(live) - 1, -1)[cell]
+        self.cells = cells = cells.where(live)
+        too_many = DatapoorError(f"the {sample.likelihood.name} model fits every record exactly. Use fewer factors")
+        if not live.any():
+            raise too_many
+        self.design = design = Design(cells.factors, fixed, random)
         self.df = int(sample.likelihood.records) - design.rank
-        self._random_design = None if restricted or not design.random else Design(cells.factors, [], design.random)
-        self.ratios = self._best_ratios() if design.random else np.zeros(0)
+        if self.df < 1:
+            raise too_many
+        self._random_design = Design(cells.factors, [], random) if random and not restricted else None
+        self.ratios = self._best_ratios() if random else np.zeros(0)
         self.objective = Objective(design, cells.likelihood, design.penalty(self.ratios.tolist()))
-        self.optimum = self._optimum(self.objective, self.objective.start(cells.likelihood.start()))
+        self.optimum = self._optimum(self.objective, *self.objective.start())
 
     @staticmethod
-    def _optimum(objective: Objective, start: np.ndarray, curvature: Curvature | None = None) -> Optimum:
-        """The optimum, with the curvature at the optimum itself."""
+    def _optimum(objective: Objective, start: np.ndarray, curvature: Curvature | None) -> Optimum:
+        """The optimum, with the curvature at the optimum itself. With normal errors that is the same everywhere."""
         near = objective.minimise(start, TOLERANCE, curvature)
-        if curvature is None and objective.likelihood.name == "normal":
+        if objective.likelihood.name == "normal":
             return near
         return objective.minimise(near.coefficients, TOLERANCE)
 
@@ -121,7 +105,7 @@ class Model:
         design, likelihood = self.design, self.cells.likelihood
         sizes = np.array([len(design.columns[term]) for term in design.random])
         first = Objective(design, likelihood, design.penalty([0.1] * len(sizes)))
-        latest = first.minimise(first.start(likelihood.start()), 1e-3)
+        latest = first.minimise(first.start()[0], 1e-3)
         noise, scale = sizes / latest.fit.weight.sum(), np.sqrt(sizes)
 
         def ratios(point: np.ndarray) -> np.ndarray:
@@ -148,7 +132,7 @@ class Model:
     @cached_property
     def predictor(self) -> np.ndarray:
         """The linear predictor of each record, NaN if it was set aside."""
-        return np.append(self.design.matrix @ self.optimum.coefficients, np.nan)[self.cells.of_record]
+        return np.append(self.design.matrix @ self.optimum.coefficients, np.nan)[self.cell]
 
     @cached_property
     def dispersion(self) -> float:
@@ -164,5 +148,5 @@ class Model:
         """The inverse of the coefficients' covariance, times the dispersion."""
         if self.sample.likelihood.name != "gamma":
             return self.optimum.curvature
-        expected = np.bincount(self.cells.of_record).astype(float)
+        expected = np.bincount(self.cell).astype(float)
         return self.design.curvature(expected, self.objective.penalty)

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from datapoor.companions.indices.design import Curvature, Design
+from datapoor.companions.indices.design import Curvature, Design, UnfitError
 from datapoor.companions.indices.likelihoods import Fit, Likelihood
-from datapoor_parsers.problems import DatapoorError
 
 ITERATIONS = 200
 LARGEST_STEP = 5.0
@@ -31,10 +30,12 @@ class Objective:
     likelihood: Likelihood
     penalty: np.ndarray
 
-    def start(self, predictor: np.ndarray) -> np.ndarray:
-        """Coefficients that come near this linear predictor."""
-        weight = self.likelihood.evaluate(predictor).weight + 1e-6
-        return self.design.curvature(weight, self.penalty).solve(self.design.matrix.T @ (weight * predictor))
+    def start(self, predictor: np.ndarray | None = None) -> tuple[np.ndarray, Curvature]:
+        """Coefficients that come near this linear predictor, or near the data, and the curvature there."""
+        predictor = self.likelihood.start() if predictor is None else predictor.astype(float)
+        weight = self.likelihood.evaluate(predictor).weight + 1e-12
+        curvature = self.design.curvature(weight, self.penalty)
+        return curvature.solve(self.design.matrix.T @ (weight * predictor)), curvature
 
     def _evaluate(self, coefficients: np.ndarray) -> tuple[float, Fit]:
         fit = self.likelihood.evaluate(self.design.matrix @ coefficients)
@@ -70,7 +71,7 @@ class Objective:
             else:
                 break
             coefficients, objective, fit = coefficients + step, new_objective, new_fit
-        raise DatapoorError(
+        raise UnfitError(
             f"the {self.likelihood.name} model did not converge. Look for extreme values, and merge levels "
             "that have few records"
         )

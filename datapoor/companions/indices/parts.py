@@ -10,9 +10,10 @@ import pandas as pd
 from scipy import special, stats
 
 from datapoor.companions.indices.back_transform import Effect
-from datapoor.companions.indices.design import Design, TooManyLevelsError
+from datapoor.companions.indices.cells import Sample
+from datapoor.companions.indices.design import UnfitError
 from datapoor.companions.indices.factors import Term, term_name
-from datapoor.companions.indices.model import Model, Sample, pool, score
+from datapoor.companions.indices.model import Model, Scorer
 from datapoor.companions.indices.records import listed
 from datapoor.companions.indices.selection import SIGNIFICANCE, THRESHOLDS, Score, Selection
 from datapoor.companions.indices.year_effects import YearEffects
@@ -31,8 +32,9 @@ def parse_terms(names: Sequence[str], year: str, *, interactions: bool) -> list[
         if len(term) > 2 or len(set(term)) < len(term) or not all(term):
             raise DatapoorError(f"'{name}' is neither a column nor two different columns joined by a colon")
     mains = list(dict.fromkeys([year, *itertools.chain(*given)]))
-    pairs = [pair for pair in itertools.combinations(mains, 2) if interactions or pair in given or pair[::-1] in given]
-    return [*((name,) for name in mains), *pairs]
+    pairs = [tuple(sorted(term, key=mains.index)) for term in given if len(term) == 2]
+    pairs += itertools.combinations(mains, 2) if interactions else []
+    return [*((name,) for name in mains), *dict.fromkeys(pairs)]
 
 
 @dataclass(frozen=True)
@@ -63,26 +65,22 @@ class Part:
         if self.choice.rule is None:
             return
 
+        score = Scorer(self.sample)
+
         def fit(terms: Sequence[Term]) -> Score | None:
             try:
-                return score(self.sample, terms)
-            except TooManyLevelsError:
-                self.warn(f"{term_name(terms[-1])} has too many levels to be tried on top of the terms chosen")
+                return score(terms)
+            except UnfitError as error:
+                self.warn(f"{term_name(terms[-1])} was passed over at a step, because {error}")
                 return None
 
         threshold = THRESHOLDS[self.choice.rule] if self.choice.threshold is None else self.choice.threshold
-        selection = Selection(fit, score(self.sample, []), self.choice.rule, threshold)
+        selection = Selection(fit, score([]), self.choice.rule, threshold)
         self.terms = selection.run((self.sample.year,), self.terms)
         self.rows = selection.rows()
 
     def _fit(self, fixed: list[Term], random: list[Term]) -> Model:
-        cells = pool(self.sample, fixed, random)
-        if cells.of_record.max() < 0:
-            raise DatapoorError(f"the {self.name} model fits every record exactly. Use fewer factors")
-        design = Design(cells.factors, fixed, random)
-        if design.rank >= self.sample.likelihood.records:
-            raise DatapoorError(f"the {self.name} model has as many coefficients as records. Use fewer factors")
-        return Model(self.sample, cells, design, restricted=self.choice.restricted)
+        return Model(self.sample, fixed, random, restricted=self.choice.restricted)
 
     def fit(self) -> None:
         """Interactions with year are random. One that selection chose must pass a test of its variance too."""
@@ -105,7 +103,7 @@ class Part:
         self._warn_of_gaps()
 
     def _warn_of_gaps(self) -> None:
-        factors, infinite = self.sample.factors, self.model.cells.infinite
+        factors, infinite = self.sample.factors, self.model.infinite
         for sign, state in ((-1, "no positive record"), (1, "no record that bounds them above")):
             levels = [
                 " with ".join(f"{name} {factors[name].levels[code]}" for name, code in zip(term, codes, strict=True))

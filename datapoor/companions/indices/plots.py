@@ -21,7 +21,7 @@ def index_figure(table: pd.DataFrame, model: str, z: float) -> Figure:
     axes.vlines(table.index, lower, table["upper"], color=SKY_BLUE, linewidth=3, label=level)
     axes.plot(table.index, table["index"], "o-", color=BLUE, label="Standardised")
     axes.plot(table.index, table["nominal"], "s--", color=VERMILION, fillstyle="none", label="Nominal")
-    axes.set(xlabel="Year", ylabel="Index relative to its mean", title=f"Index from the {model} model")
+    axes.set(xlabel="Year", ylabel="Index relative to its mean", title=f"{model.capitalize()} index")
     axes.set_ylim(bottom=min(0, 1.1 * table["index"].min()))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.legend(frameon=False)

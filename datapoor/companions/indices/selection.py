@@ -12,7 +12,7 @@ from datapoor.companions.indices.factors import Term, term_name
 SIGNIFICANCE = 0.05
 # The percentage that a term must reach under each rule.
 THRESHOLDS = {"sedar47": 0.5, "sedar6": 1.0, "sequential": 1.0, "aicc": -math.inf}
-COLUMNS = ("step", "term", "df", "deviance", "deviance_per_df", "percent", "loglik", "aicc", "chisq", "p", "selected")  # fmt: skip
+COLUMNS = ("step", "term", "df", "deviance", "deviance_per_df", "percent", "loglik", "aicc", "chisq", "p", "selected")
 
 
 class Score(NamedTuple):
@@ -58,7 +58,7 @@ class Step(NamedTuple):
 
 @dataclass
 class Selection:
-    """`fit` scores a list of terms, or gives None for a model that is too large."""
+    """`fit` scores a list of terms, or gives None for a model that cannot be fitted."""
 
     fit: Callable[[Sequence[Term]], Score | None]
     null: Score
@@ -102,8 +102,11 @@ class Selection:
         self._add_from([term for term in candidates if len(term) == 1], all_of_them=sequential)
         self._add_from([year], all_of_them=True)
         interactions = [term for term in _supported(candidates, self.terms) if len(term) > 1]
-        self._add_from(interactions, all_of_them=sequential)
-        if sequential:
+        if not sequential:
+            self._add_from(interactions, all_of_them=False)
+        else:
+            for term in sorted(interactions, key=lambda term: year[0] in term):
+                self._add_from([term], all_of_them=True)
             passed = [
                 step.added
                 for step in self.steps

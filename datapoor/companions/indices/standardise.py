@@ -8,10 +8,11 @@ import pandas as pd
 
 from datapoor.companions.indices import back_transform
 from datapoor.companions.indices.back_transform import Columns
+from datapoor.companions.indices.cells import Sample
 from datapoor.companions.indices.censored import Censored
 from datapoor.companions.indices.factors import Term, factor_names
 from datapoor.companions.indices.likelihoods import Exponential, Likelihood
-from datapoor.companions.indices.model import Sample, score
+from datapoor.companions.indices.model import Scorer
 from datapoor.companions.indices.parts import Choice, Part, parse_terms
 from datapoor.companions.indices.records import Extractor, Names, Records, as_list, listed
 from datapoor.companions.indices.result import StandardisedIndex
@@ -184,7 +185,7 @@ def _single_part(
     if not select_effort:
         return selected(records.effort)
     rivals = [selected(records.effort), selected(np.ones(len(records.effort)))]
-    with_offset, without = (score(part.sample, part.terms).aicc(len(records.effort)) for part in rivals)
+    with_offset, without = (Scorer(part.sample)(part.terms).aicc(len(records.effort)) for part in rivals)
     part, verdict = (rivals[0], "kept") if with_offset < without else (rivals[1], "left out")
     part.warn(f"effort is {verdict}: AICc is {with_offset:.1f} with it as an offset and {without:.1f} without")
     return part

@@ -1,14 +1,13 @@
 """Least-squares means of year: the linear predictor averaged over the levels of every other factor."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from datapoor.companions.indices.design import Curvature, Design
 from datapoor.companions.indices.factors import Factors, cross, factor_names, subset
-from datapoor.companions.indices.model import Model, pool
+from datapoor.companions.indices.model import Model
 from datapoor.companions.indices.newton import Objective
 from datapoor_parsers.problems import DatapoorError
 
@@ -68,7 +67,7 @@ class YearEffects:
         self.mean[self.years] = self.contrasts.T @ model.optimum.coefficients
         unscaled = (self.contrasts * model.information.solve(self.contrasts)).sum(axis=0)
         self.variance[self.years] = model.dispersion * unscaled
-        for term, codes, sign in model.cells.infinite:
+        for term, codes, sign in model.infinite:
             if term == (year,):
                 self.mean[codes[0]] = sign * np.inf
 
@@ -84,25 +83,20 @@ class YearEffects:
         model, name = self.model, self.model.sample.year
         design, sample = model.design, model.sample
         # The year's records come back in, but for those of other levels that were set aside.
-        back = (model.cells.of_record < 0) & (sample.factors[name].codes == year)
+        back = (model.cell < 0) & (sample.factors[name].codes == year)
         for term in design.fixed:
             if term != (name,):
                 level, members = cross(sample.factors, term)
-                back &= (np.bincount(level, model.cells.of_record >= 0, len(members)) > 0)[level]
+                back &= (np.bincount(level, model.cell >= 0, len(members)) > 0)[level]
         if not back.any():
             return math.nan
-        used = back | (model.cells.of_record >= 0)
-        likelihood = sample.likelihood.pooled(np.where(used, np.cumsum(used) - 1, used.sum()), int(used.sum()))
-        wider = replace(sample, factors=subset(sample.factors, used), likelihood=likelihood)
-        cells = pool(wider, [], [*design.fixed, *design.random])
+        cells, _ = sample.where(back | (model.cell >= 0)).pooled(list(design.cells))
         design = Design(cells.factors, design.fixed, design.random)
         years, weights = _contrasts(design, name, self.grid)
         objective = Objective(design, cells.likelihood, design.penalty(model.ratios.tolist()))
-        coefficients = objective.start(cells.likelihood.start())
         contrast = weights[design.kept, np.flatnonzero(years == year)[0]]
-        curvature = design.curvature(cells.likelihood.evaluate(design.matrix @ coefficients).weight, objective.penalty)
         guess = self.mean[self.years].max() + 1
-        return _profile(objective, coefficients, curvature, contrast, guess, model.optimum.objective + z**2)
+        return _profile(objective, *objective.start(), contrast, guess, model.optimum.objective + z**2)
 
 
 def _profile(

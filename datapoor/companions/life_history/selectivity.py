@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from datapoor_parsers.problems import DatapoorError
 METHODS = ("mortality-weighted", "unweighted", "cumulative")
 LOSSES = ("least-squares", "multinomial")
 KNIFE_EDGE_WIDTH = 0.2
-Mortality = float | pd.Series | Callable[[np.ndarray], np.ndarray]
+Mortality: TypeAlias = float | pd.Series | Callable[[np.ndarray], np.ndarray]
 
 
 def _logistic(age: np.ndarray, a50: float, width: float) -> np.ndarray:

@@ -54,7 +54,7 @@ def read_table(
     # Semicolons are what spreadsheets write where the comma is decimal, so there 1.234 may be a thousand.
     marks = proved or (".," if separator == ";" or _has_grouping_comma(coded) else ".")
     kept = [n for n, (_, texts) in enumerate(coded) if header[n] or any(texts)]
-    table = pd.DataFrame({n: _column(*coded[n], marks) for n in kept}, index=pd.Index(lines, name="line"))
+    table = pd.DataFrame({n: _column(*coded[n], marks) for n in kept}, index=pd.Index(lines, name="line"), copy=False)
     table.columns = [header[n] or f"column_{n + 1}" for n in kept]
     table.attrs.update(file=str(path), decimal_marks=marks)
     for name in columns:

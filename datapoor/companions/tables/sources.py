@@ -1,6 +1,7 @@
 """The rows of a delimited text file or a workbook, as texts with their line numbers."""
 
 import codecs
+import contextlib
 import csv
 import io
 import itertools
@@ -23,7 +24,6 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
 }
 
 
@@ -31,32 +31,43 @@ def is_blank(cells: list[str]) -> bool:
     return not "".join(cells).strip(" \t\xa0\x1a")
 
 
-def _likely_encodings(content: bytes) -> list[str]:
+def _wide_encoding(content: bytes) -> str | None:
     for mark, encoding in BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
-            return [encoding]
+            return encoding
     start = content[:2000]
     if start.count(0) > len(start) / 4:
-        return ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
-    # Under any other one-byte code page, numbers read the same and distinct labels stay distinct.
-    return ["utf-8", "cp1252", "latin-1"]
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return None
 
 
-def _encoding(path: Path, content: bytes, given: str | None) -> str:
-    for encoding in [given] if given else _likely_encodings(content):
-        try:
-            text = content.decode(encoding)
-        except LookupError:
-            raise DatapoorError(f"'{encoding}' is not the name of a text encoding") from None
-        except UnicodeError:
-            continue
-        if "\0" not in text:
-            return encoding
-    raise InputError.at(path, None, f"this is not {given or 'a'} text file or an .xlsx workbook")
+def _line_as_utf8(line: bytes) -> bytes:
+    """Under another one-byte code page than these, numbers read the same and distinct labels stay distinct."""
+    for encoding in ("utf-8", "cp1252"):
+        with contextlib.suppress(UnicodeError):
+            return line.decode(encoding).encode()
+    return line.decode("latin-1").encode()
 
 
-def _split(path: Path, content: bytes, encoding: str, separator: str) -> Rows:
-    lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(content), encoding)
+def _as_utf8(path: Path, content: bytes, encoding: str | None) -> bytes:
+    encoding = encoding or _wide_encoding(content)
+    try:
+        content = content.decode(encoding or "utf-8").encode()
+    except LookupError:
+        raise DatapoorError(f"'{encoding}' is not the name of a text encoding") from None
+    except UnicodeError:
+        if encoding:
+            raise InputError.at(path, None, f"this is not text in the encoding {encoding}") from None
+        # Line by line, because files that were pasted together mix encodings.
+        content = b"".join(map(_line_as_utf8, content.splitlines(keepends=True)))
+    if (at := content.find(0)) >= 0:
+        cause = "there is a zero byte, so this is not a text file or an .xlsx workbook"
+        raise InputError.at(path, content.count(b"\n", 0, at) + 1, cause)
+    return content.removeprefix(codecs.BOM_UTF8)
+
+
+def _split(path: Path, content: bytes, separator: str) -> Rows:
+    lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(content), "utf-8")
     if separator == " ":
         lines = (line.strip() + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -80,11 +91,11 @@ def _holds_records(cells: list[str], separator: str) -> bool:
 
 def text_rows(path: Path, content: bytes, encoding: str | None, wanted: set[str]) -> tuple[Rows, str]:
     """The rows, and the separator: the one that finds the wanted headers and splits the rows most evenly."""
-    encoding = _encoding(path, content, encoding)
-    declared = re.match(r'"?sep=(.)', content[:40].decode(encoding, "ignore"), re.IGNORECASE)
+    content = _as_utf8(path, content, encoding)
+    declared = re.match(r'"?sep=(.)', content[:40].decode("utf-8", "ignore"), re.IGNORECASE)
 
     def merit(separator: str) -> tuple[bool, int, bool, int]:
-        filled = (cells for _, cells in _split(path, content, encoding, separator) if not is_blank(cells))
+        filled = (cells for _, cells in _split(path, content, separator) if not is_blank(cells))
         rows: list[list[str]] = []
         try:
             rows.extend(itertools.islice(filled, LEADING_ROWS))
@@ -95,7 +106,7 @@ def text_rows(path: Path, content: bytes, encoding: str | None, wanted: set[str]
         return width > 1 and found > 0, found, width > 1 and separator != " ", count * (width > 1)
 
     separator = declared[1] if declared and declared[1] in SEPARATORS else max(SEPARATORS, key=merit)
-    return itertools.islice(_split(path, content, encoding, separator), bool(declared), None), separator
+    return itertools.islice(_split(path, content, separator), bool(declared), None), separator
 
 
 def workbook_rows(path: Path, content: bytes, sheet: str | None, wanted: set[str]) -> Rows:
