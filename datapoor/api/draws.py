@@ -71,7 +71,7 @@ def read_draws(folder: RunFolder, model: Model | None, warnings: list[str]) -> P
 
 def _read_table(path: Path) -> pd.DataFrame:
     try:
-        draws = pd.read_csv(path, float_precision="round_trip", dtype=float)
+        draws = pd.read_csv(path, dtype=float)
         draws = draws.astype(dict.fromkeys(BOOKKEEPING, int))
     except (OSError, ValueError, KeyError) as error:
         raise InputError.at(path, None, f"this is not a whole table of draws ({error})") from None

@@ -38,6 +38,7 @@ DEFAULT_REPLICATES = 100
 COVERAGE, ACCEPTABLE_BIAS = 0.95, 0.1
 # Neither bias nor poor coverage counts unless chance would give it less often than this.
 TEST_LEVEL = 0.01
+FEWEST_TO_PASS = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -141,7 +142,7 @@ def summarise(estimates: pd.DataFrame) -> pd.DataFrame:
     return table.assign(bias_se=table["bias_se"] * np.sqrt(np.pi / 2))
 
 
-def _judge(summary: pd.DataFrame) -> tuple[str, bool]:
+def _judge(summary: pd.DataFrame) -> tuple[str, bool | None]:
     size = summary["bias"].abs()
     biased = (size > ACCEPTABLE_BIAS) & (size > ndtri(1 - TEST_LEVEL / 2) * summary["bias_se"])
     hits = (summary["coverage"].fillna(1) * summary["intervals"]).round()
@@ -152,4 +153,7 @@ def _judge(summary: pd.DataFrame) -> tuple[str, bool]:
         for fault, found in (("biased", biased), ("intervals too narrow", narrow))
         if found.any()
     ]
-    return f"median bias and 95% coverage are {figures}{''.join(faults)}", not faults
+    finding = f"median bias and 95% coverage are {figures}{''.join(faults)}"
+    if not faults and (size.max() > ACCEPTABLE_BIAS or summary["intervals"].min() < FEWEST_TO_PASS):
+        return f"{finding}; too few replicates with standard errors to tell", None
+    return finding, not faults

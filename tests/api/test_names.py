@@ -1,0 +1,16 @@
+import pkgutil
+import subprocess
+import sys
+
+import datapoor
+
+
+def test_importing_the_package_loads_nothing_heavy():
+    code = "import sys, datapoor; print([name for name in ('numpy', 'pandas', 'lark') if name in sys.modules])"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "[]"
+
+
+def test_every_public_name_loads_and_none_is_a_submodule():
+    assert all(getattr(datapoor, name) is not None for name in dir(datapoor))
+    assert not {module.name for module in pkgutil.iter_modules(datapoor.__path__)} & set(datapoor.__all__)
+    assert not hasattr(datapoor, "absent")
