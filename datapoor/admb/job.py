@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from datapoor.admb.flags import Flags
-from datapoor.files import GrowingFile, write_file
+from datapoor.files import GrowingFile, OutputError, write_file
 from datapoor.folders import RunFolder
 from datapoor.inference.bounds import LogisticBounds, SineBounds
 from datapoor.inference.phases import CRITERIA, Settings
@@ -23,6 +23,7 @@ class Job:
     started: float = field(default_factory=time.time)
     written: set[str] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
 
     @property
     def problem(self) -> Problem:
@@ -41,7 +42,11 @@ class Job:
         return self.folder.file(name) if name.startswith(".") else self.folder.path / name
 
     def write(self, name: str, content: str | bytes | Iterable[str]) -> None:
-        write_file(self.path(name), content)
+        """A failure is kept for the end, so that one locked file does not cost the other results."""
+        try:
+            write_file(self.path(name), content)
+        except OutputError as error:
+            self.failures.append(str(error))
         self.written.add(self.path(name).name)
 
     def grow(self, name: str, header: str | bytes, *, keep: int = 0) -> GrowingFile:

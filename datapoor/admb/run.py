@@ -6,6 +6,7 @@ from dataclasses import replace
 from datapoor.admb.fit import run_fit
 from datapoor.admb.flags import Flags
 from datapoor.admb.job import Job
+from datapoor.files import OutputError
 from datapoor.fitting import Assessment, checked_model
 from datapoor.folders import RunFolder
 from datapoor.inference.covariance import Curvature, HessianError, delta_method
@@ -35,6 +36,8 @@ def run_executable(folder: RunFolder, flags: Flags) -> bool:
         assessment = _fit_and_sample(job)
     finally:
         _point_out_stale_files(job)
+        if job.failures:
+            raise OutputError("\n".join(job.failures))
     return not assessment or (assessment.estimate.converged and not assessment.hessian_problem)
 
 
