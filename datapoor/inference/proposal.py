@@ -15,8 +15,8 @@ SMALLEST_NORMAL_MASS = 1e-5
 
 @inlined
 def _normal_cdf(x: float) -> float:
-    """Abramowitz and Stegun 26.2.17. The two cut-offs are where it rounds to 1, and where ADMB's is 0."""
-    if x > 8.5 or x < -30:
+    """Abramowitz and Stegun 26.2.17. Beyond 8.5 the tail is lost in rounding."""
+    if abs(x) > 8.5:
         return 1.0 if x > 0 else 0.0
     t = 1 / (1 + 0.2316419 * abs(x))
     series = t * (0.319381530 + t * (-0.356563782 + t * (1.781477937 + t * (-1.821255978 + t * 1.330274429))))

@@ -12,6 +12,8 @@ from datapoor.native import Floats, Ints, Kernel, inlined
 
 INPUT, CONSTANT, ADD, SUBTRACT, MULTIPLY, DIVIDE, NEGATE, POWER = range(8)
 EXP, MFEXP, LOG, ABS, CHOOSE, LESS, LESS_EQUAL = range(8, 15)
+# Blocks whose operands are consecutive, or consecutive and fixed. Their loops are vectorised.
+MULTIPLY_RUNS, SCALE_RUN, SUBTRACT_RUNS = range(15, 18)
 
 MFEXP_LIMIT = 60.0
 LOG2_E = 1 / math.log(2)
@@ -47,9 +49,11 @@ def _series_exp(x: float) -> float:
 @inlined
 def _mfexp_block(start: int, stop: int, a: Ints, value: Floats) -> None:
     plain = stop - start >= 8
-    for i in range(start, stop):
-        value[i] = value[a[i]]
-        plain &= (a[i] < start) & (abs(value[i]) <= MFEXP_LIMIT)
+    if plain:
+        for i in range(start, stop):
+            value[i] = value[a[i]]
+        for i in range(start, stop):
+            plain &= (a[i] < start) & (abs(value[i]) <= MFEXP_LIMIT)
     if plain:
         for i in range(start, stop):
             value[i] = _series_exp(value[i])
@@ -85,6 +89,12 @@ def _apply(op: int, x: float, y: float, z: float) -> float:
     return math.exp(x) if op == EXP else abs(x)
 
 
+@inlined
+def _scaled_run(start: int, a: Ints, b: Ints) -> tuple[int, int]:
+    """The fixed operand of a SCALE_RUN, and the distance from each instruction to its other one."""
+    return (a[start], b[start] - start) if a[start] == a[start + 1] else (b[start], a[start] - start)
+
+
 @Kernel
 def forward(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Floats) -> int:
     """Run `count` blocks, each an (operation, start, stop) of like instructions."""
@@ -94,6 +104,19 @@ def forward(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Floats) 
         if op == MULTIPLY:
             for i in range(start, stop):
                 value[i] = value[a[i]] * value[b[i]]
+        elif op == MULTIPLY_RUNS:
+            left, right = a[start] - start, b[start] - start
+            for i in range(start, stop):
+                value[i] = value[left + i] * value[right + i]
+        elif op == SCALE_RUN:
+            factor, offset = _scaled_run(start, a, b)
+            scale = value[factor]
+            for i in range(start, stop):
+                value[i] = scale * value[offset + i]
+        elif op == SUBTRACT_RUNS:
+            left, right = a[start] - start, b[start] - start
+            for i in range(start, stop):
+                value[i] = value[left + i] - value[right + i]
         elif op == ADD:
             for i in range(start, stop):
                 value[i] = value[a[i]] + value[b[i]]
@@ -139,6 +162,13 @@ def _pull_back(op: int, i: int, a: Ints, b: Ints, c: Ints, value: Floats, adjoin
             adjoint[b[i]] += g * value[i] * math.log(x)
 
 
+@inlined
+def _accumulate(start: int, stop: int, target: int, other: int, value: Floats, adjoint: Floats) -> None:
+    for i in range(start, stop):
+        g, x = adjoint[i], value[other + i]
+        adjoint[target + i] += g * x if g != 0 else 0.0
+
+
 @Kernel
 def reverse(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Floats, adjoint: Floats, top: int) -> int:
     """Carry the adjoints of the instructions under `top` back to the inputs, and leave 0 in their place.
@@ -155,6 +185,12 @@ def reverse(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Floats, 
                     adjoint[i] = 0
                     adjoint[left] += g * value[right]
                     adjoint[right] += g * value[left]
+        elif op == MULTIPLY_RUNS:
+            left, right = a[start] - start, b[start] - start
+            _accumulate(start, stop, left, right, value, adjoint)
+            _accumulate(start, stop, right, left, value, adjoint)
+            for i in range(start, stop):
+                adjoint[i] = 0
         elif op == ADD:
             for i in range(stop - 1, start - 1, -1):
                 g = adjoint[i]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from datapoor.tape import kernels
+from datapoor.tape.blocks import FORWARD_RUNS, REVERSE_RUNS, blocks
 from datapoor.tape.recording import Tape
 
 
@@ -37,14 +38,6 @@ def reduced(tape: Tape, outputs: Sequence[str], free: np.ndarray, values: np.nda
     return Tape(len(inputs), op[kept], kept_operands, constants[kept], kept_outputs), differentiated
 
 
-def _blocks(op: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """Runs of like instructions among those wanted, as rows of operation, start and stop."""
-    code = np.where(wanted & (op > kernels.CONSTANT), op, -1)
-    edges = np.flatnonzero(np.diff(code, prepend=-2, append=-2))
-    blocks = np.column_stack([code[edges[:-1]], edges[:-1], edges[1:]]).astype(np.int32)
-    return blocks[blocks[:, 0] >= 0]
-
-
 class Program:
     """Values and exact derivatives of the outputs, laid end to end. Not to be shared between threads."""
 
@@ -62,7 +55,7 @@ class Program:
         self._first_output = int(self._outputs[0])
         self._value, self._adjoint = tape.constants.copy(), np.zeros(len(tape.op))
         self._sources = int(np.count_nonzero(tape.op <= kernels.CONSTANT))
-        every, backward = _blocks(tape.op, np.True_), _blocks(tape.op, differentiated)
+        every, backward = blocks(tape, True, FORWARD_RUNS), blocks(tape, differentiated, REVERSE_RUNS)
         self._forward = kernels.forward.bind(every, len(every), *tape.operands, self._value)
         self._reverse = kernels.reverse.bind(backward, len(backward), *tape.operands, self._value, self._adjoint)
 

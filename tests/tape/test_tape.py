@@ -23,6 +23,9 @@ FUNCTIONS = {
     "moves": lambda x: anp.swapaxes(anp.reshape(x[:, [3, 0, 0, 1]], (-1, 2, 2)), 1, 2)[:, 0],
     "shortcuts": lambda x: x * np.array([0, 1, 2, 0, 1]) + 0.0 + x / 1.0 + x**1.0,
     "log-gamma": gammaln,
+    "vectorised runs": lambda x: (
+        (lambda y: (y * y - y[:, :1] * y) * (y * x[:, 1:2] * anp.log(y)))(total(x) + np.arange(40) / 40) / 99
+    ),
 }
 
 
