@@ -73,6 +73,11 @@ def test_censored_counts_agree_with_direct_minimisation_in_r():
             assert limits.tolist() == approx(EXPECTED["censored", side], abs=2e-4)
 
 
+def test_upper_limits_left_empty_for_exact_counts_are_refused():
+    with pytest.raises(DatapoorError, match="means no limit"):
+        standardise_index(RECORDS.assign(most=np.nan), "count", model="censored-poisson", upper="most")
+
+
 def test_censoring_that_hides_nothing_is_the_poisson_model():
     censored = standardise_index(RECORDS, "count", MIXED, model="censored-poisson", effort="hours", censor_at=999)
     plain = fit("poisson", MIXED)

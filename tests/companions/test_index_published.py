@@ -147,6 +147,7 @@ def test_the_association_statistics():
 
 @pytest.fixture(scope="module")
 def reef():
+    """The counts are published. The fits expected of them were calculated apart from this package."""
     sites = published("porch-eklund-2004-reef-sites")
     seen = sites[["none_seen", "one_seen", "two_or_more_seen"]].to_numpy()
     assert seen.sum(axis=0).tolist() == [5124, 106, 16]

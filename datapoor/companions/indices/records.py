@@ -141,6 +141,8 @@ class Extractor:
             limits = amounts(self.table, upper)
             wrong = self.usable & ((limits < values) | (limits % 1 > 0))
             refuse(self.table, upper, wrong, f"but must be a whole number no less than {name}, or empty")
+            unknown = self.usable & np.isnan(limits) & (values == 0)
+            refuse(self.table, upper, unknown, f"which means no limit. For an exact count, repeat {name} here")
             return values, np.nan_to_num(limits, nan=np.inf)
         if ranks is None:
             return values, values

@@ -1,7 +1,6 @@
 """The rows of a delimited text file or a workbook, as texts with their line numbers."""
 
 import codecs
-import contextlib
 import csv
 import io
 import itertools
@@ -19,6 +18,8 @@ Rows = Iterator[tuple[int, list[str]]]
 
 SEPARATORS = "\t;,| "
 LEADING_ROWS = 60
+# For bytes that are not UTF-8. Under another code page, numbers read the same and distinct labels stay distinct.
+WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -41,14 +42,6 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def _line_as_utf8(line: bytes) -> bytes:
-    """Under another one-byte code page than these, numbers read the same and distinct labels stay distinct."""
-    for encoding in ("utf-8", "cp1252"):
-        with contextlib.suppress(UnicodeError):
-            return line.decode(encoding).encode()
-    return line.decode("latin-1").encode()
-
-
 def _as_utf8(path: Path, content: bytes, encoding: str | None) -> bytes:
     encoding = encoding or _wide_encoding(content)
     try:
@@ -58,8 +51,8 @@ def _as_utf8(path: Path, content: bytes, encoding: str | None) -> bytes:
     except UnicodeError:
         if encoding:
             raise InputError.at(path, None, f"this is not text in the encoding {encoding}") from None
-        # Line by line, because files that were pasted together mix encodings.
-        content = b"".join(map(_line_as_utf8, content.splitlines(keepends=True)))
+        # Byte by byte, because files that were pasted together mix encodings.
+        content = content.decode("utf-8", "surrogateescape").translate(WESTERN).encode()
     if (at := content.find(0)) >= 0:
         cause = "there is a zero byte, so this is not a text file or an .xlsx workbook"
         raise InputError.at(path, content.count(b"\n", 0, at) + 1, cause)
