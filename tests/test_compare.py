@@ -28,9 +28,7 @@ def edited(twins, name, old, new, run=BASE):
     return a / name, b / name
 
 
-@pytest.mark.parametrize(
-    "run", [BASE, "sedar47-chain", "sedar6-chain", "sedar6-profiles", "catchability-deviations"]
-)
+@pytest.mark.parametrize("run", [BASE, "sedar47-chain", "sedar6-chain", "sedar6-profiles", "catchability-deviations"])
 def test_a_copy_matches_under_another_stem(twins, run):
     a, b = twins(run)
     for path in list(a.glob("datapoor.*")):
@@ -94,15 +92,10 @@ def test_one_change_is_found_and_named(twins, name, old, new, message):
 @pytest.mark.parametrize("name", ["datapoor.rep", "datapoor.par", "alpha.plt"])
 def test_no_printed_figure_escapes(twins, name):
     """Change the last figure of one line of each shape."""
-    a, b = (
-        folder / name
-        for folder in twins("sedar6-profiles" if name == "alpha.plt" else "sedar6-moratorium-90")
-    )
+    a, b = (folder / name for folder in twins("sedar6-profiles" if name == "alpha.plt" else "sedar6-moratorium-90"))
     lines = b.read_text().splitlines()
     shapes = {
-        re.sub(r"[-+\d. ]", "", line)[:20]: at
-        for at, line in enumerate(lines)
-        if re.search(r"\d\.\d+\S*\s*$", line)
+        re.sub(r"[-+\d. ]", "", line)[:20]: at for at, line in enumerate(lines) if re.search(r"\d\.\d+\S*\s*$", line)
     }
     changed = [at for at in shapes.values() if "gradient" not in lines[at]]
     assert changed

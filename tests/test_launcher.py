@@ -69,9 +69,7 @@ def test_awkward_interpreter_path_and_its_removal(tmp_path):
     assert f"{python} is gone" in done.stderr
 
 
-@pytest.mark.parametrize(
-    ("platform", "machine"), [("win32", 0x14C), ("win-amd64", 0x8664), ("win-arm64", 0xAA64)]
-)
+@pytest.mark.parametrize(("platform", "machine"), [("win32", 0x14C), ("win-amd64", 0x8664), ("win-arm64", 0xAA64)])
 @pytest.mark.parametrize(("name", "file"), [("fish.py", "fish.py.exe"), ("Fish.EXE", "Fish.EXE")])
 def test_windows_program(tmp_path, platform, machine, name, file):
     python = r"C:\Users\Zoë B\python.exe"
@@ -81,9 +79,9 @@ def test_windows_program(tmp_path, platform, machine, name, file):
     assert (launcher.name, stub[:2]) == (file, b"MZ")
     assert stub[header : header + 6] == b"PE\0\0" + machine.to_bytes(2, "little")
     # The stub finds the `#!` line by the zip's offsets, which must count from the zip's own start.
-    assert [
-        (item.filename, item.header_offset) for item in zipfile.ZipFile(io.BytesIO(archive)).infolist()
-    ] == [("__main__.py", 0)]
+    assert [(item.filename, item.header_offset) for item in zipfile.ZipFile(io.BytesIO(archive)).infolist()] == [
+        ("__main__.py", 0)
+    ]
 
 
 def test_an_existing_file_is_kept_without_force(tmp_path, capsys):

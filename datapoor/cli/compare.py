@@ -30,8 +30,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    result = compare(
-        arguments.a, arguments.b, rtol=arguments.rtol, atol=arguments.atol, common=arguments.common
-    )
+    result = compare(arguments.a, arguments.b, rtol=arguments.rtol, atol=arguments.atol, common=arguments.common)
     print(result.verdict if arguments.quiet else result.describe(arguments.worst))
     return status.OK if result.matches else status.FAILED

@@ -96,9 +96,7 @@ def _par(path: Path, labels: Labels) -> Contents:
         axes += [labels.axis(name, values.shape[-1])] if values.ndim else []
         tiny = name.startswith("par_est") and abs(values) < TINY
         quantities.append(Quantity(name, values, TINY_ESTIMATE if tiny else ESTIMATE, tuple(axes)))
-    return Contents(
-        quantities, {"number of estimated parameters": estimates.active_count}, estimates.corrected
-    )
+    return Contents(quantities, {"number of estimated parameters": estimates.active_count}, estimates.corrected)
 
 
 def _with_errors(rows: StandardErrors | Correlations, labels: Labels) -> Iterator[Quantity]:
@@ -149,9 +147,7 @@ def _plt(path: Path, labels: Labels) -> Contents:
 
 def _chain(draws: Array, names: list[str], tolerance: Tolerance) -> Contents:
     axes = (Axis("draw {}", range(1, len(draws) + 1), quiet=True),)
-    quantities = [
-        Quantity(name, column, tolerance, axes) for name, column in zip(names, draws.T, strict=True)
-    ]
+    quantities = [Quantity(name, column, tolerance, axes) for name, column in zip(names, draws.T, strict=True)]
     return Contents(quantities, {"number of draws": len(draws), "number of columns": len(names)})
 
 

@@ -47,11 +47,7 @@ class Contents:
 def hold_against(
     paths: tuple[Path, Path], a: Contents, b: Contents, rtol: float | None, atol: float | None
 ) -> FileComparison:
-    faults = [
-        f"{name}: {fact} in A, {b.facts[name]} in B"
-        for name, fact in a.facts.items()
-        if fact != b.facts[name]
-    ]
+    faults = [f"{name}: {fact} in A, {b.facts[name]} in B" for name, fact in a.facts.items() if fact != b.facts[name]]
     in_a, in_b = ({quantity.name: quantity for quantity in side.quantities} for side in (a, b))
     faults += _one_sided("", list(in_a), list(in_b), "{}")
     compared = not_numbers = 0

@@ -29,9 +29,7 @@ def compare(
     """
     for name, tolerance in (("rtol", rtol), ("atol", atol)):
         if tolerance is not None and not 0 <= tolerance < math.inf:
-            raise DatapoorError(
-                f"{name} must be a finite number that is not negative, but it is {tolerance}."
-            )
+            raise DatapoorError(f"{name} must be a finite number that is not negative, but it is {tolerance}.")
     a, b = Path(a), Path(b)
     pairs, extra, missing = pair(a, b)
     if (extra or missing) and _written_by_datapoor(b) and not _written_by_datapoor(a):

@@ -65,9 +65,7 @@ def test_foreign_empty_and_absent_files(saved, tmp_path, read):
         read(tmp_path / "absent")
 
 
-@pytest.mark.parametrize(
-    "content", [HESSIAN[:-8], CHAIN, HESSIAN + bytes(4 + 93 * 8)], ids=["cut", "psv", "long"]
-)
+@pytest.mark.parametrize("content", [HESSIAN[:-8], CHAIN, HESSIAN + bytes(4 + 93 * 8)], ids=["cut", "psv", "long"])
 def test_a_hessian_of_the_wrong_size(saved, content):
     with pytest.raises(InputError, match=r"not an admodel\.hes"):
         read_hes(saved(content))

@@ -143,9 +143,7 @@ def test_chain_columns(read):
     assert (len(first), first["obj_func"], first["Bpro_6"]) == (99, -86.0171, 0.675991)
     assert (first["sel_parms[1]"], first["sel_parms[14]"]) == (4.64744, 0.4229)
     assert first["Bpro0"] == first["BoverBspr50"]
-    first = dict(
-        zip(mcmc_columns("2006", 4), read(read_mcmc_out, "sedar6-chain", "MCMC.out")[0], strict=True)
-    )
+    first = dict(zip(mcmc_columns("2006", 4), read(read_mcmc_out, "sedar6-chain", "MCMC.out")[0], strict=True))
     assert (first["nat_mort"], first["Bpro15"]) == (0.119388, 1.27514)
     with pytest.raises(ValueError, match="edition"):
         mcmc_columns("2016", 1)
@@ -175,18 +173,13 @@ def test_windows_output(read, sample, touching):
 @given(st.lists(st.floats(-1e300, 1e300), min_size=1, max_size=6), st.sampled_from([2, 3]))
 def test_columns_with_no_blank_between(values, exponent_digits):
     printed = [f"{value:.4e}" for value in values]
-    text = "".join(
-        word[: word.index("e") + 2] + word[word.index("e") + 2 :].zfill(exponent_digits) for word in printed
-    )
+    text = "".join(word[: word.index("e") + 2] + word[word.index("e") + 2 :].zfill(exponent_digits) for word in printed)
     assert Line("f", 1, text).numbers() == [float(word) for word in printed]
 
 
 @pytest.mark.parametrize(
     ("word", "value"),
-    [
-        (word, math.nan)
-        for word in ("1.#QNAN", "-1.#IND", "1.#QNBe+000", "-1.#IND0000000", "-nan", "-nan(ind)")
-    ]
+    [(word, math.nan) for word in ("1.#QNAN", "-1.#IND", "1.#QNBe+000", "-1.#IND0000000", "-nan", "-nan(ind)")]
     + [("1.#INF", math.inf), ("-1.#INFe+000", -math.inf), ("inf", math.inf)],
 )
 def test_words_for_what_is_not_a_number(read, word, value):
@@ -194,9 +187,7 @@ def test_words_for_what_is_not_a_number(read, word, value):
     assert_equal(read(*SAMPLES["par"], lambda text: text.replace("-87.0644", word)).objective, value)
 
 
-@pytest.mark.parametrize(
-    ("sample", "line"), [("rep", None), ("rep 2006", None), ("par", 0), ("std", 0), ("cor", 1)]
-)
+@pytest.mark.parametrize(("sample", "line"), [("rep", None), ("rep 2006", None), ("par", 0), ("std", 0), ("cor", 1)])
 def test_corrected_model(read, sample, line):
     def marked(text):
         if line is None:

@@ -20,9 +20,7 @@ def parse(grammar: str, lines: Sequence[Line], kind: str) -> Tree[Token]:
         names = getattr(error, "accepts", None) or getattr(error, "allowed", None) or ()
         wanted = _in_words(_parser(grammar), names)
         if isinstance(error, UnexpectedToken) and error.token.type == "$END":
-            raise lines[-1].error(
-                f"the file ends here, before {wanted}: it is cut short or not {kind}."
-            ) from None
+            raise lines[-1].error(f"the file ends here, before {wanted}: it is cut short or not {kind}.") from None
         raise lines[error.line - 1].unexpected(f"{wanted}, as in {kind}") from None
 
 

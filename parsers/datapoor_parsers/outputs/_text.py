@@ -70,16 +70,12 @@ def read_lines(path: Path | str) -> list[Line]:
     """The lines that are not blank: at least one."""
     file = str(path)
     texts = read_text(path, _MOST_BYTES).split("\n")
-    lines = [
-        Line(file, number, " ".join(text.split())) for number, text in enumerate(texts, 1) if text.strip()
-    ]
+    lines = [Line(file, number, " ".join(text.split())) for number, text in enumerate(texts, 1) if text.strip()]
     if not lines:
         raise InputError.at(file, None, "the file is empty.")
     # Half a number is still a number, so only the line end shows that the last one is whole.
     if lines[-1].text.endswith(tuple("0123456789.")) and not _last_line_is_ended(path):
-        raise lines[-1].error(
-            "the file stops in mid-line and seems cut short. If it is whole, add a line end."
-        )
+        raise lines[-1].error("the file stops in mid-line and seems cut short. If it is whole, add a line end.")
     return lines
 
 

@@ -45,9 +45,7 @@ def pack_cov(matrix: ArrayLike, transform: int, scale: ArrayLike) -> bytes:
     return b"".join(part.tobytes() for part in parts)
 
 
-def pack_hes(
-    matrix: ArrayLike, transform: int, scale: ArrayLike, estimates: ArrayLike | None = None
-) -> bytes:
+def pack_hes(matrix: ArrayLike, transform: int, scale: ArrayLike, estimates: ArrayLike | None = None) -> bytes:
     """ADMB 10's layout, or ADMB 13's if there are estimates."""
     packed = pack_cov(matrix, transform, scale)
     if estimates is None:

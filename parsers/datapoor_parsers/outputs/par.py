@@ -45,9 +45,7 @@ class Estimates:
 def read_par(path: Path | str) -> Estimates:
     lines = read_lines(path)
     trees = parse(_GRAMMAR, lines, "a .par file").children
-    (count, objective, gradient), *blocks = (
-        lines_of(tree, lines) for tree in trees if isinstance(tree, Tree)
-    )
+    (count, objective, gradient), *blocks = (lines_of(tree, lines) for tree in trees if isinstance(tree, Tree))
     values = {}
     for label, *rows in blocks:
         name = label.text.strip("# :")

@@ -83,9 +83,7 @@ def read_rep(path: Path | str) -> Report:
 def _components(lines: dict[str, Line]) -> Components:
     """The grammar's rules have the names of the record's fields."""
     terms: dict[str, Any] = {
-        field.name: lines[field.name].value()
-        if field.type is float
-        else np.array(lines[field.name].numbers())
+        field.name: lines[field.name].value() if field.type is float else np.array(lines[field.name].numbers())
         for field in dataclasses.fields(Components)
     }
     return Components(**terms)
@@ -100,9 +98,7 @@ def _recovery(line: Line) -> tuple[int | None, float | None, float | None]:
     return None if year == -1 else year, cumulative_m, mean_m
 
 
-def _labelled(
-    rows: list[Line], labels: Sequence[str], width: int, prefix: str = ""
-) -> dict[str, list[float]]:
+def _labelled(rows: list[Line], labels: Sequence[str], width: int, prefix: str = "") -> dict[str, list[float]]:
     values = {}
     for row, label in zip(rows, labels, strict=False):
         if not row.text.startswith(prefix + label):
@@ -149,8 +145,7 @@ def _indices(lines: list[Line], years: tuple[int, ...]) -> tuple[IndexFit, ...]:
         if 0 < len(rows) < longest:
             raise line.error("this index series ends before the others: rows are missing.")
     return tuple(
-        IndexFit(number, years[: len(rows)], *np.reshape(rows, (-1, 4)).T)
-        for number, rows in enumerate(series, 1)
+        IndexFit(number, years[: len(rows)], *np.reshape(rows, (-1, 4)).T) for number, rows in enumerate(series, 1)
     )
 
 
