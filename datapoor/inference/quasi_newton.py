@@ -53,7 +53,7 @@ def minimise(function: Differentiable, x: np.ndarray, criterion: float, limit: i
         inverse_hessian, fall = np.eye(len(x)), EXPECTED_FIRST_FALL
         while np.abs(gradient).max() > criterion:
             direction = -(inverse_hessian @ gradient)
-            slope = gradient @ direction
+            slope = float(gradient @ direction)
             if not slope < 0:
                 break
             found = _line_search(trials, x, value, slope, direction, min(1.0, -2 * fall / slope))

@@ -19,8 +19,8 @@ Ints = Annotated[np.ndarray, np.int32]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # With the first two, the code can raise no exception and allocate nothing, so it needs no part of Numba to run.
-NUMBA_OPTIONS = {"error_model": "numpy", "_nrt": False, "forceinline": True, "fastmath": {"contract"}}
-C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double}
+NUMBA_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "forceinline": True, "fastmath": {"contract"}}
+C_TYPES: dict[Any, Any] = {int: ctypes.c_int64, float: ctypes.c_double}
 
 _helpers: list[Callable[..., Any]] = []
 

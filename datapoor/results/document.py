@@ -18,13 +18,14 @@ FORMAT_VERSION = 1
 
 def input_hashes(inputs: Inputs, folder: Path) -> dict[str, dict[str, str]]:
     """By role. A file inside the run folder is named relative to it, so that the folder can be moved."""
-    records = {"data": inputs.data, "parameters": inputs.parameters, "initial_values": inputs.initial}
+    sources = {"data": inputs.data.source, "parameters": inputs.parameters.source}
+    if inputs.initial is not None:
+        sources["initial_values"] = inputs.initial.source
     hashes = {}
-    for role, record in records.items():
-        if record is not None:
-            file = Path(record.source.file)
-            name = file.relative_to(folder) if file.is_relative_to(folder) else file
-            hashes[role] = {"file": name.as_posix(), "sha256": record.source.sha256}
+    for role, source in sources.items():
+        file = Path(source.file)
+        name = file.relative_to(folder) if file.is_relative_to(folder) else file
+        hashes[role] = {"file": name.as_posix(), "sha256": source.sha256}
     return hashes
 
 

@@ -21,15 +21,13 @@ def summarise(model: Model, state: State, row: int = 0, evaluations: tuple[int, 
     """One vector of the batch. `evaluations` counts those of its phase and of the whole fit."""
     inputs, data, biology = model.inputs, model.inputs.data, state.rates.biology
     derived = {name: values[row] for name, values in state.derived.items()}
-    m, overall = (
-        biology.natural_mortality[row],
-        float(state.point.values[row, model.roles.overall_variance.rows[0]]),
-    )
+    m = biology.natural_mortality[row]
+    overall = float(state.point.values[row, model.roles.overall_variance.rows[0]])
     points, outlook = state.reference_points, state.outlook
     equilibria = np.column_stack([points.f[row], points.ypr[row], points.ssb[row], points.spr[row]])
     benchmarks = {
-        label: Benchmark(*values.tolist(), float(values[2] / values[3]) if values[3] else np.nan)
-        for label, values in zip(BENCHMARK_LABELS, equilibria, strict=True)
+        label: Benchmark(f, ypr, ssb, spr, ssb / spr if spr else np.nan)
+        for label, (f, ypr, ssb, spr) in zip(BENCHMARK_LABELS, equilibria.tolist(), strict=True)
     }
     recovered = [
         year

@@ -54,7 +54,7 @@ class _Recorder:
     def _allot(self, op: int, count: int) -> slice:
         start, self.size = self.size, self.size + count
         if self.size > len(self.op):
-            self.op, self.constants = (np.pad(x, (0, self.size)) for x in (self.op, self.constants))
+            self.op, self.constants = np.pad(self.op, (0, self.size)), np.pad(self.constants, (0, self.size))
             self.operands = np.pad(self.operands, ((0, 0), (0, self.size)))
         self.op[start : self.size] = op
         return slice(start, self.size)

@@ -1,0 +1,115 @@
+"""Whole-process time and peak memory of each job, beside ADMB's if its executable is given.
+
+  python tools/benchmark.py fit mcmc --peer path/to/datapoor_S_47
+
+Run it on an otherwise idle machine. With no job named, all are run, which takes about a quarter of an hour.
+"""
+
+import argparse
+import contextlib
+import os
+import platform
+import shutil
+import statistics
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+from benchmark_jobs import JOBS, Job
+
+POLL_SECONDS = 0.02
+# The first run warms the caches. A job longer than this has no need of that, nor of repeats.
+LONG_SECONDS = 25
+
+
+@dataclass(frozen=True)
+class Measurement:
+    seconds: float
+    megabytes: float
+    last_line: str
+
+
+@contextlib.contextmanager
+def memory_watch(process: psutil.Process) -> Iterator[list[int]]:
+    """Collects samples of the resident memory of a process and its workers together."""
+    samples, done = [0], threading.Event()
+
+    def watch() -> None:
+        while not done.wait(POLL_SECONDS):
+            with contextlib.suppress(psutil.Error):
+                samples.append(sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield samples
+    finally:
+        done.set()
+        watcher.join()
+
+
+def measure(program: Path, job: Job, prepared: Path) -> Measurement:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = shutil.copytree(prepared, Path(scratch, "run"))
+        # An executable's name is its file stem.
+        command = [shutil.copy(program, folder / f"datapoor{program.suffix}"), *job.words]
+        environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+        with (log := Path(scratch, "log")).open("w") as screen:
+            start = time.perf_counter()
+            process = psutil.Popen(
+                command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=screen, stderr=screen
+            )
+            with memory_watch(process) as samples:
+                status = process.wait()
+                seconds = time.perf_counter() - start
+        lines = log.read_text(errors="replace").strip().splitlines() or [""]
+        if status:
+            sys.exit(f"{program} {' '.join(job.words)} exited {status}: {lines[-1]}")
+        return Measurement(seconds, max(samples) / 1e6, lines[-1])
+
+
+def benchmark(job: Job, programs: list[Path], repeats: int) -> list[Measurement]:
+    """Medians. The programs take turns, so that a change in the machine's speed touches both."""
+    with tempfile.TemporaryDirectory() as scratch:
+        job.prepare(Path(scratch))
+        rounds = [[measure(program, job, Path(scratch)) for program in programs]]
+        if max(run.seconds for run in rounds[0]) < LONG_SECONDS:
+            rounds = [[measure(program, job, Path(scratch)) for program in programs] for _ in range(repeats)]
+    return [
+        Measurement(statistics.median(r.seconds for r in runs), max(r.megabytes for r in runs), runs[0].last_line)
+        for runs in zip(*rounds, strict=True)
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"of {', '.join(JOBS)}")
+    parser.add_argument("--peer", type=Path, metavar="PATH", help="the SEDAR 47 edition, built with ADMB")
+    parser.add_argument("--peer-2006", type=Path, metavar="PATH", help="the 2006 edition, for lprof")
+    parser.add_argument("--repeats", type=int, default=5, metavar="N", help="default: %(default)s")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.jobs) - set(JOBS):
+        parser.error(f"no such job: {', '.join(sorted(unknown))}")
+    ours = Path(shutil.which("datapoor", path=sysconfig.get_path("scripts")) or sys.exit("install datapoor first"))
+    peers = {"sedar47": arguments.peer, "2006": arguments.peer_2006}
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(f"{'job':24}{'seconds':>9}{'MB':>7}{'ADMB s':>9}{'MB':>7}{'time ratio':>12}{'speed-up':>10}")
+    for name in arguments.jobs or JOBS:
+        job = JOBS[name]
+        peer = peers.get(job.peer_edition)
+        runs = benchmark(job, [ours, peer] if peer else [ours], arguments.repeats)
+        row = f"{name:24}" + "".join(f"{run.seconds:9.2f}{run.megabytes:7.0f}" for run in runs)
+        if peer:
+            row += f"{runs[0].seconds / runs[1].seconds:12.3f}{runs[1].seconds / runs[0].seconds:10.1f}"
+        print(row + (f"\n  {runs[0].last_line}" if job.shows_verdict else ""), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,95 @@
+"""The jobs that `benchmark.py` times, and the folders that they start from."""
+
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import benchmark_records
+
+from datapoor_parsers.dat import format_dat, read_dat
+from datapoor_parsers.records import Data
+
+RUNS = Path(__file__).parent.parent / "fixtures" / "runs"
+Preparation = Callable[[Path], None]
+
+
+@dataclass(frozen=True)
+class Job:
+    prepare: Preparation
+    command: str
+    peer_edition: str = ""
+    shows_verdict: bool = False
+
+    @property
+    def words(self) -> list[str]:
+        return self.command.split()
+
+
+def archived(run: str, *earlier_commands: str, change: Callable[[Data], Data] | None = None) -> Preparation:
+    def prepare(folder: Path) -> None:
+        for path in (RUNS / run).glob("*.*"):
+            shutil.copy(path, folder)
+        if change:
+            (folder / "datapoor.dat").write_text(format_dat(change(read_dat(folder / "datapoor.dat"))))
+        for command in earlier_commands:
+            subprocess.run(
+                [sys.executable, "-m", "datapoor", *command.split()], cwd=folder, check=True, capture_output=True
+            )
+
+    return prepare
+
+
+def ten_times_the_years(data: Data) -> Data:
+    """A longer, lightly fished history, with the same parameters."""
+    added = 9 * len(data.years)
+    indices = tuple(
+        replace(
+            index, observations=(-1,) * added + index.observations, variance_terms=(0,) * added + index.variance_terms
+        )
+        for index in data.indices
+    )
+    return replace(data, first_year=data.first_year - added, indices=indices, effort=(0.05,) * added + data.effort)
+
+
+def ten_times_the_ages(data: Data) -> Data:
+    added = 9 * len(data.ages)
+    return replace(
+        data,
+        last_age=data.last_age + added,
+        maturity=data.maturity + (1,) * added,
+        fecundity=data.fecundity + (-1,) * added,
+    )
+
+
+BASE = archived("sedar47-base")
+CHAIN = "-noest -nohess -mcmc {} -mcsave {}"
+DIAGNOSED = (
+    "-nox",
+    "sample",
+    "retro",
+    "hindcast",
+    "jitter",
+    "profile --parameter growth.k",
+    "sensitivity",
+    "simulate",
+    "project",
+)
+JOBS = {
+    "fit": Job(BASE, "-nox", "sedar47"),
+    "fit-10x-years": Job(archived("sedar47-base", change=ten_times_the_years), "-nox"),
+    "fit-10x-ages": Job(archived("sedar47-base", change=ten_times_the_ages), "-nox"),
+    "mcmc": Job(archived("sedar47-chain"), CHAIN.format(100_000, 100), "sedar47"),
+    "mcmc-nosdmcmc": Job(archived("sedar47-chain"), CHAIN.format(100_000, 100) + " -nosdmcmc", "sedar47"),
+    "mcmc-10x-length": Job(archived("sedar47-chain"), CHAIN.format(1_000_000, 100)),
+    "mceval": Job(archived("sedar47-chain", CHAIN.format(40_000, 10)), "-mceval", "sedar47"),
+    "lprof": Job(archived("sedar6-profiles"), "-nox -lprof", "2006"),
+    "sample-mcmc": Job(archived("sedar47-mcmc"), "sample --quiet", shows_verdict=True),
+    "sample-base": Job(BASE, "sample --quiet", shows_verdict=True),
+    "retro": Job(BASE, "retro --peels 5 --quiet"),
+    "jitter": Job(BASE, "jitter --runs 100 --quiet"),
+    "report": Job(archived("sedar47-base", *DIAGNOSED), "report"),
+    **{name: Job(benchmark_records.write_records, command) for name, command in benchmark_records.COMMANDS.items()},
+}

@@ -1,0 +1,38 @@
+"""A million simulated survey records, and the `datapoor index` commands that are timed on them."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+LEVELS = {"year": 30, "site": 100, "season": 4, "habitat": 4, "skill": 2, "visibility": 3}
+SPECIES = 10
+RECORDS = 1_000_000
+SELECT = "index records.csv --quiet --response count --select sedar47 --interactions --factors " + " ".join(
+    [*LEVELS][1:]
+)
+COMMANDS = {
+    "index-log-linear": f"{SELECT} --model log-linear",
+    "index-poisson": f"{SELECT} --model poisson --effort hours",
+    "index-censored-poisson": f"{SELECT} --model censored-poisson --censor-at 2 --effort hours",
+    "index-delta-lognormal": f"{SELECT} --effort hours --trips co-occurrence --species sp_*",
+    "index-delta-gamma": f"{SELECT} --model delta-gamma --effort hours",
+}
+
+
+def write_records(folder: Path, count: int = RECORDS) -> None:
+    """Counts with effects of year, site, season and habitat, and of year with site and with season."""
+    random = np.random.default_rng(1)
+    codes = {name: random.integers(size, size=count) for name, size in LEVELS.items()}
+    predictor = np.full(count, -1.5)
+    spreads = {"year": 0.5, "site": 0.6, "season": 0.4, "habitat": 0.4, "year site": 0.3, "year season": 0.3}
+    for term, spread in spreads.items():
+        effects = random.normal(0, spread, [LEVELS[name] for name in term.split()])
+        predictor += effects[tuple(codes[name] for name in term.split())]
+    hours = random.integers(5, 60, count) / 10
+    labels = {name: [f"{name[0]}{level}" for level in range(size)] for name, size in LEVELS.items()}
+    table = pd.DataFrame({name: pd.Categorical.from_codes(codes[name], labels[name]) for name in LEVELS})
+    table = table.assign(year=1990 + codes["year"], hours=hours, count=random.poisson(hours * np.exp(predictor)))
+    for number in range(SPECIES):
+        table[f"sp_{number}"] = random.poisson(0.3, count).astype(np.int8)
+    table.to_csv(folder / "records.csv", index=False)
