@@ -16,6 +16,15 @@ if TYPE_CHECKING:
     from datapoor.api.result import Result as Result
     from datapoor.api.run import Run as Run
     from datapoor.api.run import read as read
+    from datapoor.companions.indices.result import StandardisedIndex as StandardisedIndex
+    from datapoor.companions.indices.standardise import standardise_index as standardise_index
+    from datapoor.companions.indices.trips import select_sites as select_sites
+    from datapoor.companions.indices.trips import select_trips as select_trips
+    from datapoor.companions.life_history.mortality import Growth as Growth
+    from datapoor.companions.life_history.mortality import lorenzen as lorenzen
+    from datapoor.companions.life_history.mortality import natural_mortality as natural_mortality
+    from datapoor.companions.life_history.selectivity import fit_selectivity as fit_selectivity
+    from datapoor.companions.tables.reader import read_table as read_table
     from datapoor.comparison import compare as compare
     from datapoor.diagnostics.hindcast import hindcast as hindcast
     from datapoor.diagnostics.hindcast import runs_tests as runs_tests
@@ -49,6 +58,15 @@ _HOMES = {
     "project": "datapoor.diagnostics.project",
     "read_diagnostics": "datapoor.diagnostics.storage",
     "compare": "datapoor.comparison",
+    "read_table": "datapoor.companions.tables.reader",
+    "standardise_index": "datapoor.companions.indices.standardise",
+    "StandardisedIndex": "datapoor.companions.indices.result",
+    "select_trips": "datapoor.companions.indices.trips",
+    "select_sites": "datapoor.companions.indices.trips",
+    "natural_mortality": "datapoor.companions.life_history.mortality",
+    "Growth": "datapoor.companions.life_history.mortality",
+    "lorenzen": "datapoor.companions.life_history.mortality",
+    "fit_selectivity": "datapoor.companions.life_history.selectivity",
     "DatapoorError": "datapoor_parsers.problems",
     "InputError": "datapoor_parsers.problems",
     "__version__": "datapoor.version",
