@@ -1,0 +1,56 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from tests.archive import ROOT
+from tests.support import datapoor_in
+
+PAGES = sorted((ROOT / "docs").glob("*.md"))
+EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+LINK = re.compile(r"\]\(([^)#]*)(?:#([^)]*))?\)")
+
+
+@pytest.fixture(scope="module")
+def goliath(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("docs")
+    assert datapoor_in(folder, "example", "goliath") == 0
+    return folder / "goliath"
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if EXAMPLE.search(p.read_text("utf-8"))], ids=lambda p: p.stem)
+def test_examples_run(page, goliath, tmp_path, monkeypatch):
+    """A page's Python blocks share one namespace, and take turns with its `datapoor` command lines."""
+    shutil.copytree(goliath, tmp_path / "goliath")
+    monkeypatch.chdir(tmp_path)
+    namespace = {}
+    for language, code in EXAMPLE.findall(page.read_text("utf-8")):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), namespace)
+            continue
+        for line in code.replace("\\\n", " ").splitlines():
+            program, *words = shlex.split(line, comments=True) or [""]
+            if program == "datapoor":
+                assert datapoor_in(tmp_path, *words) == 0, line
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", ROOT / "fixtures" / "README.md", *PAGES], ids=lambda p: p.stem)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    for file, anchor in LINK.findall(prose):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+
+
+def test_readme_lists_every_page():
+    linked = {file for file, _ in LINK.findall((ROOT / "README.md").read_text("utf-8"))}
+    assert {f"docs/{page.name}" for page in PAGES} <= linked
