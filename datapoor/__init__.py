@@ -5,13 +5,14 @@
     result.time_series
 
 Every public name is listed here, and is imported when first used so that commands start quickly. No public
-name may be that of a submodule, because importing the submodule would replace it.
+function may have the name of a submodule, because importing the submodule would replace it.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from datapoor import plots as plots
     from datapoor.api.archive import read_result as read_result
     from datapoor.api.result import Result as Result
     from datapoor.api.run import Run as Run
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from datapoor.diagnostics.simulate import simulate as simulate
     from datapoor.diagnostics.storage import read_diagnostics as read_diagnostics
     from datapoor.inference.posterior import Posterior as Posterior
+    from datapoor.report.subjects import write_report as write_report
     from datapoor.version import __version__ as __version__
     from datapoor.workers import Workers as Workers
     from datapoor_parsers.problems import DatapoorError as DatapoorError
@@ -57,6 +59,7 @@ _HOMES = {
     "simulate": "datapoor.diagnostics.simulate",
     "project": "datapoor.diagnostics.project",
     "read_diagnostics": "datapoor.diagnostics.storage",
+    "write_report": "datapoor.report.subjects",
     "compare": "datapoor.comparison",
     "read_table": "datapoor.companions.tables.reader",
     "standardise_index": "datapoor.companions.indices.standardise",
@@ -71,14 +74,16 @@ _HOMES = {
     "InputError": "datapoor_parsers.problems",
     "__version__": "datapoor.version",
 }
-__all__ = list(_HOMES)
+__all__ = [*_HOMES, "plots"]
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("datapoor.plots")
     if name not in _HOMES:
         raise AttributeError(f"module 'datapoor' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:
-    return sorted(_HOMES)
+    return sorted(__all__)

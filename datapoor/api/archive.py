@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from datapoor.admb.mceval import MCMC_OUT
 from datapoor.api.document import read_document
 from datapoor.api.draws import read_draws
 from datapoor.api.outputs import Outputs, grouped
@@ -40,6 +41,12 @@ def read_result(
     """
     require_edition(edition)
     return load_result(find_run_folder(folder, stem=stem, data=data, prm=prm, edition=edition))
+
+
+def has_outputs(folder: RunFolder) -> bool:
+    """Whether there is anything to load: the files of a fit, or draws that have no inputs to fit beside them."""
+    fitted = any(find_file(folder.file(suffix)) for suffix in (".rep", ".par", ".std", ".json"))
+    return fitted or (find_file(folder.path / MCMC_OUT) is not None and not any(folder.path.glob("*.[pP][rR][mM]")))
 
 
 def load_result(folder: RunFolder) -> Result:

@@ -49,6 +49,7 @@ def _outputs(content: dict[str, Any]) -> Outputs:
         _numbers(fit["largest_gradient"]),
         bool(fit["converged"] and fit["minimised"]),
         bool(content["corrected"]),
+        str(content["program_version"]),
     )
 
 

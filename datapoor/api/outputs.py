@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from datapoor.fitting import Assessment
+from datapoor.version import __version__
 from datapoor_parsers.outputs.rep_records import Report
 
 
@@ -25,6 +26,7 @@ class Outputs:
     largest_gradient: float = math.nan
     converged: bool | None = None
     corrected: bool = False
+    program_version: str | None = None
 
     @property
     def values(self) -> np.ndarray:
@@ -52,4 +54,5 @@ def outputs_of_fit(assessment: Assessment) -> Outputs:
         estimate.minimum.largest_gradient,
         estimate.converged,
         assessment.model.inputs.corrected,
+        __version__,
     )

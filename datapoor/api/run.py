@@ -113,7 +113,7 @@ class Run:
         *,
         chains: int = 4,
         draws: int | None = None,
-        warmup: int = 500,
+        warmup: int = 700,
         seed: int = 1,
         target_acceptance: float = 0.9,
         workers: Workers | int | None = None,

@@ -32,4 +32,9 @@ def run(arguments: argparse.Namespace) -> int:
     print(f"Wrote the {name} example: {', '.join(map(str, files))}")
     folder = RunFolder(arguments.folder, edition=EDITIONS[name])
     run_executable(folder, parse_flags(["-nox", *["--corrected"] * arguments.corrected], lambda _: False))
+    from datapoor.api.archive import load_result
+    from datapoor.report.subjects import REPORT_SUFFIX, write_report
+
+    (page,) = write_report(load_result(folder), folder.file(REPORT_SUFFIX))
+    print(f"Wrote the report: open {page} in a browser.")
     return status.OK

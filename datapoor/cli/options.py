@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -57,6 +57,11 @@ def add_workers(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--workers", type=at_least(1), metavar="N", help="processes (default: one for each core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="send the work to this Dask cluster instead")
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
+
+
+def add_figure_options(parser: argparse.ArgumentParser, formats: Sequence[str]) -> None:
+    parser.add_argument("--figures", type=Path, metavar="FOLDER", help="also save each figure as a file there")
+    parser.add_argument("--format", choices=formats, default=formats[0], help="of those files (default: %(default)s)")
 
 
 def workers(arguments: argparse.Namespace) -> "Workers":

@@ -50,8 +50,7 @@ def futures(
     is that of recruitment, as the data file gives it. Every policy meets the same recruitment deviations.
     """
     model, (values, normal) = model_of(inputs), batch
-    ones = np.ones((len(values), 1))
-    point = Point(inputs, model.roles, model.layout, values, model.last_phase * ones, ones)
+    point, ones = model.point(values), np.ones((len(values), 1))
     with np.errstate(all="ignore"):
         rates = define_parameters(point)
         past = calculate_biomass(point, rates)

@@ -44,11 +44,14 @@ class Model:
         self.layout = build_layout(inputs)
         self.last_phase = max(benchmark_phase(inputs.parameters), 1)
 
-    def evaluate(self, values: Array, phase: Array = None, is_last_phase: Array = 1.0) -> State:
+    def point(self, values: Array, phase: Array = None, is_last_phase: Array = 1.0) -> Point:
         """`values` is batch by parameter, fixed ones included. The phase is the last unless given."""
         phase = self.last_phase if phase is None else phase
         column = np.zeros((values.shape[0], 1))
-        point = Point(self.inputs, self.roles, self.layout, values, phase + column, is_last_phase + column)
+        return Point(self.inputs, self.roles, self.layout, values, phase + column, is_last_phase + column)
+
+    def evaluate(self, values: Array, phase: Array = None, is_last_phase: Array = 1.0) -> State:
+        point = self.point(values, phase, is_last_phase)
         with np.errstate(all="ignore"):
             rates = define_parameters(point)
             past = calculate_biomass(point, rates)

@@ -1,0 +1,141 @@
+"""The page's opening: the stock's status, whether to trust it, and the warnings."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from datapoor.api.result import MissingOutputError
+from datapoor.report.parts import Check, Checks, Items, Part, Section, Subject, Table, Text, sentence, shown
+from datapoor.results.status import overfished_threshold
+from datapoor.views import View
+
+TOPICS = {
+    "retro": "Retrospective",
+    "hindcast": "Hindcast",
+    "jitter": "Jitter",
+    "profile": "Profile",
+    "sensitivity": "Sensitivity",
+    "simulate": "Simulation",
+}
+RATIO_LABELS = {"ssb_ratio": "SSB over SSB at 50% SPR", "f_ratio": "F over F at 50% SPR"}
+
+
+def answer(subjects: Sequence[Subject]) -> Section:
+    several = len(subjects) > 1
+    parts: list[Part] = [Text(f"{subject.name}: " * several + _status(subject.view), "lead") for subject in subjects]
+    if rows := [row for subject in subjects for row in _ratio_rows(subject, several)]:
+        caption = "Current status. The fit's intervals come from its standard errors, on the log scale."
+        parts.append(Table.of(caption, pd.DataFrame(rows).set_index("quantity"), "Quantity"))
+    for subject in subjects:
+        checks = list(_checks(subject))
+        parts += [Text(f"Can {subject.name if several else 'the fit'} be trusted?", "heading")]
+        parts += [Text(_tally(checks), "lead"), Checks(checks)]
+    warnings = [f"{subject.name}: " * several + warning for subject in subjects for warning in subject.warnings]
+    parts += [Text("Warnings", "heading"), Items(warnings, "warnings") if warnings else Text("There are none.")]
+    return Section("summary", "Summary", parts)
+
+
+def _status(view: View) -> str:
+    try:
+        status = view.status
+    except MissingOutputError as error:
+        return f"The stock's status is not known: {error}."
+    fishing = "overfishing is occurring" if status.overfishing else "overfishing is not occurring"
+    if status.overfished is None:
+        stock = "no stock persists at 50% SPR, so there is no biomass limit,"
+    else:
+        stock = f"the stock is {'' if status.overfished else 'not '}overfished"
+    words = f"In {view.last_data_year or 'the last year with data'}, at the fit, {stock} and {fishing}."
+    with contextlib.suppress(MissingOutputError):
+        draws = view.status_draws
+        overfished, overfishing = (draws["ssb_ratio"] < draws["ssb_limit"]).mean(), (draws["f_ratio"] > 1).mean()
+        chains = "" if view.posterior.converged else ", whose chains have NOT CONVERGED"
+        words += (
+            f" In the posterior{chains}, the probability is {overfished:.0%} that it is overfished"
+            f" and {overfishing:.0%} that overfishing is occurring."
+        )
+    return words
+
+
+def _ratio_rows(subject: Subject, several: bool) -> Iterator[dict[str, object]]:
+    def interval(row: pd.Series, prefix: str) -> str:
+        ends = row.reindex([f"{prefix}lower", f"{prefix}upper"])
+        return " to ".join(shown(end, 3) for end in ends) if ends.notna().all() else ""
+
+    limits = {"f_ratio": "overfishing above 1"}
+    with contextlib.suppress(MissingOutputError):
+        limits["ssb_ratio"] = f"overfished below {overfished_threshold(subject.view.status.mean_m):.2f}"
+    with contextlib.suppress(MissingOutputError):
+        for name, row in subject.view.status_ratios.iterrows():
+            yield {
+                "quantity": RATIO_LABELS[name],
+                "Run": subject.name * several,
+                "Fit": shown(row["estimate"], 3),
+                "95% interval": interval(row, ""),
+                "Posterior median": shown(row.get("median"), 3),
+                "Posterior 95% interval": interval(row, "posterior_"),
+                "Limit": limits.get(name),
+            }
+
+
+def _tally(checks: Sequence[Check]) -> str:
+    def topics(outcome: str) -> str:
+        return ", ".join(dict.fromkeys(check.topic.lower() for check in checks if check.outcome == outcome))
+
+    passed = sum(check.outcome == "Passed" for check in checks)
+    judged = passed + sum(check.outcome == "FAILED" for check in checks)
+    words = f"It passes {passed} of the {judged} tests that were made." if judged else "No test could be made."
+    for outcome, opening in (("FAILED", "It FAILS"), ("Caution", "Take care over"), ("Not run", "Not run")):
+        words += f" {opening}: {topics(outcome)}." if topics(outcome) else ""
+    return words
+
+
+def _checks(subject: Subject) -> Iterator[Check]:
+    view = subject.view
+    yield from _fit_checks(view)
+    with contextlib.suppress(MissingOutputError):
+        if len(tested := view.runs_tests["passed"].dropna()):
+            failed = [view.index_name(series) for series, passed in tested.items() if not passed]
+            finding = f"{tested.sum()} of {len(tested)} indices pass the runs test."
+            finding += f" Residuals run in streaks for {', '.join(failed)}." if failed else ""
+            yield Check("Residuals", "FAILED" if failed else "Passed", finding)
+    if posterior := view.result.posterior:
+        yield Check("Posterior", "Passed" if posterior.converged else "FAILED", posterior.verdict)
+    else:
+        yield Check("Posterior", "Not run", "", view.commands["sample"])
+    for command, topic in TOPICS.items():
+        for record in subject.records(command):
+            finding = record.verdict.removeprefix("Passed: ").removeprefix("FAILED: ")
+            outcome = "Note" if record.passed is None else "Passed" if record.passed else "FAILED"
+            yield Check(topic, outcome, sentence(finding))  # type: ignore[arg-type]
+        if command in view.commands and not subject.records(command):
+            finding = "The one in the folder was made from other inputs." * (command in subject.outdated)
+            yield Check(topic, "Not run", finding, view.commands[command])
+
+
+def _fit_checks(view: View) -> Iterator[Check]:
+    result = view.result
+    if result.converged is None:
+        yield Check("Convergence", "Caution", "It is not known, as there is no .par file.")
+    else:
+        finding = f"The largest gradient is {result.largest_gradient:.2g}, at an objective of {result.objective:.6g}."
+        yield Check("Convergence", "Passed" if result.converged else "FAILED", finding)
+    try:
+        parameters = result.parameters
+    except MissingOutputError:
+        parameters = pd.DataFrame(columns=["sd", "lower", "on_bound"])
+    if any("not positive definite" in warning for warning in result.warnings):
+        yield Check("Hessian", "FAILED", "It is not positive definite: see the warnings.")
+    elif parameters["sd"].notna().any():
+        yield Check("Hessian", "Passed", "It gave standard errors.")
+    else:
+        yield Check("Hessian", "Caution", "There are no standard errors: it was not worked out, or it gave none.")
+    if parameters["lower"].notna().any():
+        bound = parameters[parameters["on_bound"] != ""]
+        named = "; ".join(f"{row.label} ({row.on_bound})" for row in bound.itertuples())
+        yield (
+            Check("Bounds", "Caution", f"On a bound: {named}.")
+            if named
+            else Check("Bounds", "Passed", "No estimate is on one.")
+        )

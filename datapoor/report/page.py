@@ -1,0 +1,49 @@
+"""From runs to the files of their report."""
+
+import base64
+import re
+from collections.abc import Sequence
+from importlib import resources
+from pathlib import Path
+
+import jinja2
+
+from datapoor.api.names import choose_from
+from datapoor.api.run import make_folder
+from datapoor.files import write_file
+from datapoor.plots.sheet import rendered
+from datapoor.report.answer import answer
+from datapoor.report.figures import figure_sections
+from datapoor.report.parts import Plate, Section, Subject
+from datapoor.report.tables import provenance_section, table_section
+
+FIGURE_FORMATS = ("png", "pdf")
+
+
+def write_page(subjects: Sequence[Subject], path: Path, figures: Path | None = None, kind: str = "png") -> list[Path]:
+    """Write the page, and into the folder `figures` each of its figures as a file of that kind."""
+    kind = choose_from({name: name for name in FIGURE_FORMATS}, kind, "format for figures")
+    sections = [answer(subjects), *figure_sections(subjects), table_section(subjects), provenance_section(subjects)]
+    make_folder(path.parent)
+    # A file name that is not valid Unicode must not stop the page.
+    write_file(path, _html(subjects, sections).encode(errors="replace"))
+    if figures is None:
+        return [path]
+    make_folder(figures)
+    plates = (part for section in sections for part in section.parts if isinstance(part, Plate))
+    files = {figures / "{}.{}".format(re.sub(r"[^\w.]", "_", plate.name), kind): plate for plate in plates}
+    for file, plate in files.items():
+        write_file(file, rendered(plate.figure, kind))
+    return [path, *files]
+
+
+def _html(subjects: Sequence[Subject], sections: Sequence[Section]) -> str:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["kind"] = lambda part: type(part).__name__
+    # Nothing in an image can run or fetch, as it could in an inline drawing.
+    environment.filters["svg"] = lambda figure: base64.b64encode(rendered(figure, "svg")).decode()
+    template = resources.files(__package__).joinpath("page.html").read_text("utf-8")
+    names = [subject.name for subject in subjects]
+    return environment.from_string(template).render(names=names, model=subjects[0].view.model, sections=sections)

@@ -1,0 +1,95 @@
+"""Gathering what a report shows, from run folders or from results in memory."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from datapoor.api.archive import has_outputs, load_result
+from datapoor.api.draws import read_draws
+from datapoor.api.result import Result
+from datapoor.api.run import Run
+from datapoor.diagnostics.record import Diagnostic
+from datapoor.diagnostics.refits import model_of
+from datapoor.diagnostics.storage import read_diagnostics
+from datapoor.folders import RunFolder
+from datapoor.report.page import write_page
+from datapoor.report.parts import Subject
+from datapoor.views.base import View, view_of, views_of
+from datapoor_parsers.problems import DatapoorError
+from datapoor_parsers.text import find_file, read_text
+
+NAMES_FILE, REPORT_SUFFIX = "index_names.txt", "_report.html"
+
+
+def write_report(
+    results: Any,
+    path: Path | str,
+    *,
+    diagnostics: Iterable[Diagnostic] = (),
+    index_names: Sequence[str] = (),
+    figures: Path | str | None = None,
+    figure_format: str = "png",
+) -> list[Path]:
+    """Write the page for a result, or for a dictionary of results by name. Gives the files written.
+
+    A result that was read from a folder brings that folder's diagnostics and names of indices. Each of
+    `diagnostics` goes with the result that it was made from.
+    """
+    views, given = views_of(results, index_names), list(diagnostics)
+    if len({view.model for view in views.values()}) > 1:
+        raise DatapoorError("the results are of different models, whose scales cannot be overlaid")
+    subjects = [subject_of(name, view, given) for name, view in views.items()]
+    for record in given:
+        if not any(record in subject.diagnostics.values() for subject in subjects):
+            raise DatapoorError(f"the {record.name} given was not made from the inputs of any of these results")
+    return write_page(subjects, Path(path), None if figures is None else Path(figures), figure_format)
+
+
+def subject_of(name: str, view: View, given: Sequence[Diagnostic] = ()) -> Subject:
+    result, warnings = view.result, list(view.result.warnings)
+    records: dict[str, Diagnostic] = {}
+    outdated = []
+    if folder := getattr(result, "folder", None):
+        view = view_of(result, view.index_names or read_index_names(folder.path))
+        records, outdated = stored_diagnostics(result, folder, warnings)
+        name = name or folder_names([folder.path])[0]
+    records |= {record.name: record for record in given if record.fingerprint == view.fingerprint}
+    return Subject(name or "Assessment", view, records, warnings, outdated)
+
+
+def read_index_names(folder: Path) -> list[str]:
+    """One line for each index."""
+    file = find_file(folder / NAMES_FILE)
+    return [line.strip() for line in read_text(file).splitlines()] if file else []
+
+
+def stored_diagnostics(
+    result: Result, folder: RunFolder, problems: list[str]
+) -> tuple[dict[str, Diagnostic], list[str]]:
+    """Those that belong to this fit, and the commands of those that do not."""
+    found = read_diagnostics(folder.path, result.run, stem=folder.stem, problems=problems)
+    # With no inputs that belong to the fit, nothing shows that a diagnostic does.
+    kept = {name: record for name, record in found.items() if result.run and not record.stale}
+    return kept, [record.command for name, record in found.items() if name not in kept]
+
+
+def result_in(folder: RunFolder, *, corrected: bool) -> Result:
+    """The folder's fit. Where it has none, or none of the corrected model that is asked for, a new one."""
+    if has_outputs(folder) and ((result := load_result(folder)).corrected or not corrected):
+        return result
+    run = Run(folder.read(corrected=corrected))
+    result, model = run.fit(), "corrected " * corrected
+    warnings = [f"the folder holds no fit of the {model}model, so one was made for this page alone", *result.warnings]
+    posterior = read_draws(folder, model_of(run.inputs), warnings)
+    return replace(result, posterior=posterior, warnings=tuple(warnings), folder=folder)
+
+
+def folder_names(paths: Sequence[Path]) -> list[str]:
+    """The shortest endings of the paths that tell them apart."""
+    whole = [Path(os.path.abspath(path)).parts for path in paths]  # noqa: PTH100 - a link keeps its own name
+    for length in range(1, max(map(len, whole)) + 1):
+        if len({parts[-length:] for parts in whole}) == len(paths):
+            return [str(Path(*parts[-length:])) for parts in whole]
+    raise DatapoorError("a folder is given twice")
