@@ -3,11 +3,11 @@
 ArviZ has the same; it is the tests' reference, and too heavy to install for three functions.
 """
 
+import functools
 import math
 
 import numpy as np
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 FEWEST_DRAWS = 4
 
@@ -17,8 +17,15 @@ def _split(draws: np.ndarray) -> np.ndarray:
     return np.vstack([draws[:, :half], draws[:, -half:]])
 
 
+@functools.lru_cache(maxsize=1)
+def _scores_by_twice_the_rank(count: int) -> np.ndarray:
+    return ndtri((np.arange(2 * count + 1) / 2 - 3 / 8) / (count + 1 / 4))
+
+
 def _normal_scores(draws: np.ndarray) -> np.ndarray:
-    return ndtri((rankdata(draws).reshape(draws.shape) - 3 / 8) / (draws.size + 1 / 4))
+    """Ties share their mean rank. Importing SciPy's `rankdata` would take longer than all of this."""
+    _, places, counts = np.unique(draws.ravel(), return_inverse=True, return_counts=True)
+    return _scores_by_twice_the_rank(draws.size)[2 * np.cumsum(counts) - counts + 1][places].reshape(draws.shape)
 
 
 def _is_usable(draws: np.ndarray) -> bool:

@@ -39,7 +39,9 @@ def _schedules(layers: list[Layer]) -> Figure:
                 band(axes, first, "prior_", BLACK, "Prior 95% interval", 0.1)
             is_fixed = not any("prior" in schedule.table for _, schedule in shown)
             axes.set_title(literal(title, 112 // columns - 6) + ", fixed" * is_fixed)
-            from_zero(axes, *(schedule.table.filter(["estimate", "prior"]).to_numpy() for _, schedule in shown))
+            from_zero(
+                axes, *(schedule.table.filter(["estimate", "prior", "median"]).to_numpy() for _, schedule in shown)
+            )
             whole_ticks(axes, "Age", 5)
     return sheet.figure
 
@@ -63,7 +65,7 @@ def _mark_benchmarks(axes: Axes, layer: Layer, column: str) -> None:
     for name, marker in MARKED.items():
         if name in rates and rates[name] <= curve.index[-1]:
             label = MARK_LABELS.get(name, name)
-            style = {"markeredgecolor": BLACK, "color": "white" if layer.alone else layer.colour, "markersize": 6}
+            style = {"markeredgecolor": BLACK, "color": "none" if layer.alone else layer.colour, "markersize": 7}
             axes.plot(rates[name], np.interp(rates[name], curve.index, curve), marker, **style, label=label)
     if layer.alone:
         current = layer.view.status.f_ratio * rates["50% SPR"]

@@ -70,9 +70,11 @@ def traces(result: Any) -> Figure:
     """The main quantities, and those that mix worst, by chain."""
     view = view_of(result)
     draws, labels, summary = view.posterior.draws, view.draw_labels, view.posterior.summary
-    varying = summary[summary["sd"] > 0]
-    main = [name for name in labels if name in varying.index][:HEADLINE_TRACES]
-    names = list(dict.fromkeys([*main, *varying["ess_bulk"].sort_values().index]))[:TRACES]
+    ess = summary.loc[summary["sd"] > 0, "ess_bulk"]
+    main = [name for name in labels if name in ess.index][:HEADLINE_TRACES]
+    # `MCMC.out` repeats some parameters under other names or in other units, which leaves their ranks alone.
+    others = ess[~ess.isin(ess[main])].drop_duplicates().sort_values()
+    names = [*main, *others.index][:TRACES]
     if not names:
         raise MissingOutputError("this needs chains that moved")
     with Sheet(len(names), 3, 1.1) as sheet:

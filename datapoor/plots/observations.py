@@ -8,9 +8,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from datapoor.plots.layers import Layer, band, draw_estimates, from_zero, layers_of, level, shade_projection
+from datapoor.plots.layers import Layer, draw_estimates, from_zero, layers_of, level, shade_projection
 from datapoor.plots.sheet import BLACK, GREY, VERMILION, Sheet, literal, whole_ticks
 from datapoor.views.intervals import Z
+
+LABEL_ROOM = 0.05
 
 
 def index_fits(results: Any, index_names: Sequence[str] = ()) -> Figure:
@@ -92,7 +94,9 @@ def deviations(results: Any) -> Figure:
                 draw_estimates(axes, layer, table)
                 if layer.alone:
                     shade_projection(axes, layer.view.last_data_year, table.index[-1])
-                    band(axes, table, "prior_", BLACK, "Prior 95% interval", 0.09)
+                    for side, label in (("prior_lower", "Prior 95% interval"), ("prior_upper", None)):
+                        if side in table:
+                            axes.plot(table[side], "-.", color=BLACK, linewidth=0.8, label=label)
             axes.set_ylabel(process)
             axes.margins(x=0.01)
             whole_ticks(axes, "Year", 8)
@@ -112,8 +116,17 @@ def stock_recruit(results: Any) -> Figure:
             label = "Estimated" if layer.alone else None if len(curve) else layer.label(None)
             axes.plot(points["ssb"], points["recruitment"], "o", **dots, label=label)
             if layer.alone and len(points):
-                for year in {*points["recruitment"].nlargest(3).index, points.index[0], points.index[-1]}:
-                    axes.annotate(str(year), points.loc[year], (4, 4), textcoords="offset points", fontsize=8)
+                _date_points(axes, points)
         units = layers[0].view.units
         axes.set(xlabel=units["ssb"], ylabel=units["recruitment"], xlim=(0, None), ylim=(0, None))
     return sheet.figure
+
+
+def _date_points(axes: Axes, points: pd.DataFrame) -> None:
+    """The first, the last and the highest, where there is room."""
+    scaled = points / points.max()
+    dated: list[int] = []
+    for year in (points.index[0], points.index[-1], *points["recruitment"].nlargest(3).index):
+        if all((scaled.loc[year] - scaled.loc[other]).abs().max() > LABEL_ROOM for other in dated):
+            axes.annotate(str(year), points.loc[year], (4, 4), textcoords="offset points", fontsize=8)
+            dated.append(year)

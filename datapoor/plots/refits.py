@@ -34,7 +34,8 @@ from datapoor.plots.sheet import (
 )
 from datapoor.views.base import index_name
 
-YEARS_BEFORE_PEELS, MOST_COMPONENTS, SLIGHT_CHANGE = 20, 7, 0.02
+YEARS_BEFORE_PEELS, MOST_COMPONENTS, SLIGHT_CHANGE = 15, 7, 0.02
+JITTER_LABELS = ("Objective, less the base fit's", LABELS["ssb_ratio"])
 PANEL_LABELS = {**LABELS, "vulnerable_biomass": "Vulnerable biomass"}
 
 
@@ -64,7 +65,7 @@ def hindcast(record: Hindcast, index_names: Sequence[str] = ()) -> Figure:
     """Each peel's forecast of the year after its data, against what was observed."""
     scores, table = record.mase.drop(POOLED), record.predictions
     fits = record.fits[record.fits["converged"]][1:]
-    first = record.fits["last_year"].min() - YEARS_BEFORE_PEELS // 2
+    first = record.fits["last_year"].min() - YEARS_BEFORE_PEELS
     with Sheet(len(scores), 2, 1.8) as sheet:
         for axes, (series, mase) in zip(sheet.panels, scores["mase"].items(), strict=True):
             own = table[(table.index.get_level_values("series") == int(series))].droplevel("series")
@@ -82,7 +83,7 @@ def hindcast(record: Hindcast, index_names: Sequence[str] = ()) -> Figure:
 
 
 def jitter(record: Jitter) -> Figure:
-    """Where each scattered start ended."""
+    """Where each scattered start ended. One that stopped far off is drawn at the top edge."""
     fits = record.fits[1:]
     same = fits["change"].abs() <= SAME_MINIMUM
     kinds = (
@@ -91,15 +92,15 @@ def jitter(record: Jitter) -> Figure:
         (~fits["converged"], "x", GREY, "Not converged"),
     )
     with Sheet(2, 2, 2.0) as sheet:
-        objective, status = sheet.panels
-        for axes, column in ((objective, "change"), (status, "ssb_ratio")):
+        for axes, column, label in zip(sheet.panels, ("change", "ssb_ratio"), JITTER_LABELS, strict=True):
+            settled = record.fits.loc[record.fits["converged"] | (record.fits.index == 0), column]
+            low, high = np.nanmin([0, *settled]), 1.5 * np.nanmax([1, *settled])
             level(axes, record.fits[column][0], "Base fit", colour=BLACK)
-            for rows, marker, colour, label in (kind for kind in kinds if kind[0].any()):
-                axes.plot(fits.loc[rows, column], marker, color=colour, label=f"{label} ({rows.sum()})")
+            for rows, marker, colour, kind in (kind for kind in kinds if kind[0].any()):
+                values = fits.loc[rows, column].clip(upper=high)
+                axes.plot(values, marker, color=colour, clip_on=False, label=f"{kind} ({rows.sum()})")
+            axes.set(ylabel=label, ylim=(np.nanmin([low, fits[column].min()]) - 0.05 * high, high))
             whole_ticks(axes, "Run")
-        low, high = objective.get_ylim()
-        objective.set(ylabel="Objective, less the base fit's", ylim=(min(low, -0.1), max(high, 1)))
-        status.set(ylabel=LABELS["ssb_ratio"], ylim=(0, 1.1 * status.get_ylim()[1]))
     return sheet.figure
 
 

@@ -38,7 +38,7 @@ STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,
 }
 # In inches. Fixed margins are several times faster than Matplotlib's layout engines.
-WIDTH, LEFT, RIGHT, ABOVE, BELOW, LEGEND_ROW, LETTER = 9.0, 0.72, 0.16, 0.3, 0.52, 0.2, 0.074
+WIDTH, LEFT, RIGHT, ABOVE, BELOW, LEGEND_ROW, LETTER = 9.0, 0.7, 0.2, 0.3, 0.52, 0.2, 0.074
 LONGEST_NAME = 48
 UNDATED = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
 
@@ -87,7 +87,7 @@ class Sheet:
                 entries.setdefault(label, handle)
         across = _legend_columns(list(entries))
         legend = LEGEND_ROW * math.ceil(len(entries) / across) + 0.05
-        above, between = (ABOVE / 3, 2 * RIGHT) if self._bare else (ABOVE, LEFT + RIGHT)
+        above, between = (ABOVE / 3, 1.5 * RIGHT) if self._bare else (ABOVE, LEFT + RIGHT)
         height = self._rows * (self._height + above + BELOW) + legend
         width = (WIDTH - self._left - RIGHT - (self._columns - 1) * between) / self._columns
         self.figure.set_size_inches(WIDTH, height)

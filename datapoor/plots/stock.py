@@ -13,7 +13,7 @@ from datapoor.plots.layers import Layer, draw_estimates, from_zero, layers_of, l
 from datapoor.plots.sheet import BLACK, GREY, VERMILION, Sheet, whole_ticks
 from datapoor.results.status import LIMIT_BENCHMARK, overfished_threshold
 
-CLOUD = 600
+CLOUD, STRETCH_BEYOND = 600, 10
 # Tints of the palette, since red and green look alike to many readers. The corners are labelled too.
 KOBE_TINTS = {(True, True): "#F5D3BB", (True, False): "#FBF3CF", (False, True): "#FBF3CF", (False, False): "#D5EAF7"}
 KOBE_TICKS = (0, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000)
@@ -31,7 +31,7 @@ def fishing_mortality(results: Any) -> Figure:
 
 def _trajectory(results: Any, quantity: str) -> Figure:
     layers = layers_of(results, lambda view: view.yearly(quantity))
-    with Sheet() as sheet:
+    with Sheet(left=0.85) as sheet:
         (axes,), central = sheet.panels, []
         for layer in layers:
             draw_estimates(axes, layer, layer.content)
@@ -39,7 +39,20 @@ def _trajectory(results: Any, quantity: str) -> Figure:
         _year_axis(axes, layers)
         axes.set_ylabel(layers[0].view.units[quantity])
         from_zero(axes, *central)
+        if quantity == "f":
+            _stretch_low_values(axes, np.nanmin([np.inf, *central[1::2]]))
     return sheet.figure
+
+
+def _stretch_low_values(axes: Axes, limit: float) -> None:
+    """Years of heavy fishing would otherwise press the limit and the current F into the axis."""
+    top = axes.get_ylim()[1]
+    if top > STRETCH_BEYOND * limit:
+        axes.set_yscale("function", functions=(lambda y: np.sign(y) * np.sqrt(np.abs(y)), lambda y: y * np.abs(y)))
+        ticks = np.outer(10.0 ** np.arange(-4, 3), [1, 2, 5]).ravel()
+        axes.set_yticks([0, *ticks[(ticks > top / 150) & (ticks <= top)]])
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axes.set(ylim=(0, top), ylabel=f"{axes.get_ylabel()},\nsquare-root scale")
 
 
 def _draw_limits(axes: Axes, layer: Layer, quantity: str) -> float:
@@ -109,9 +122,8 @@ def kobe(results: Any) -> Figure:
         for layer in layers:
             _draw_path(axes, layer)
         paths = np.vstack([[2, 2], *(layer.content.to_numpy() for layer in layers)])
-        (right, top), (reached_right, reached_top) = 1.15 * paths.max(axis=0), axes.dataLim.max
-        right, top = np.clip(reached_right * 1.03, right, 1.5 * right), np.clip(reached_top * 1.1, 1.3 * top, 3 * top)
-        limit = 1.0
+        ends = np.vstack([paths, *(_upper_ends(layer, paths.max(axis=0)) for layer in layers)])
+        (right, top), limit = np.nanmax(ends, axis=0) * [1.08, 1.5], 1.0
         with contextlib.suppress(MissingOutputError):
             limit = overfished_threshold(layers[0].view.status.mean_m)
         _draw_quadrants(axes, limit, right, top)
@@ -127,6 +139,14 @@ def _path(view: Any) -> Any:
     if path.empty:
         raise MissingOutputError("this needs a stock that persists at 50% SPR")
     return path
+
+
+def _upper_ends(layer: Layer, highest: np.ndarray) -> np.ndarray:
+    """Of the status's intervals, within reach of the paths."""
+    with contextlib.suppress(MissingOutputError):
+        ends = layer.view.status_ratios.filter(["upper", *["posterior_upper"] * layer.alone]).max(axis=1)
+        return np.minimum(ends.to_numpy(float), 3 * highest)
+    return highest
 
 
 def _draw_path(axes: Axes, layer: Layer) -> None:

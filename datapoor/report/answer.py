@@ -48,8 +48,7 @@ def _status(view: View) -> str:
         stock = f"the stock is {'' if status.overfished else 'not '}overfished"
     words = f"In {view.last_data_year or 'the last year with data'}, at the fit, {stock} and {fishing}."
     with contextlib.suppress(MissingOutputError):
-        draws = view.status_draws
-        overfished, overfishing = (draws["ssb_ratio"] < draws["ssb_limit"]).mean(), (draws["f_ratio"] > 1).mean()
+        overfished, overfishing = view.status_chances
         chains = "" if view.posterior.converged else ", whose chains have NOT CONVERGED"
         words += (
             f" In the posterior{chains}, the probability is {overfished:.0%} that it is overfished"
@@ -102,6 +101,7 @@ def _checks(subject: Subject) -> Iterator[Check]:
             yield Check("Residuals", "FAILED" if failed else "Passed", finding)
     if posterior := view.result.posterior:
         yield Check("Posterior", "Passed" if posterior.converged else "FAILED", posterior.verdict)
+        yield from _agreement(view)
     else:
         yield Check("Posterior", "Not run", "", view.commands["sample"])
     for command, topic in TOPICS.items():
@@ -112,6 +112,14 @@ def _checks(subject: Subject) -> Iterator[Check]:
         if command in view.commands and not subject.records(command):
             finding = "The one in the folder was made from other inputs." * (command in subject.outdated)
             yield Check(topic, "Not run", finding, view.commands[command])
+
+
+def _agreement(view: View) -> Iterator[Check]:
+    with contextlib.suppress(MissingOutputError):
+        at_fit = bool(view.status.overfished), view.status.overfishing
+        if at_fit != tuple(chance > 0.5 for chance in view.status_chances):
+            finding = "Most posterior draws give another status than the fit does."
+            yield Check("Fit and posterior", "Caution", f"{finding} {view.posterior_caveat}")
 
 
 def _fit_checks(view: View) -> Iterator[Check]:

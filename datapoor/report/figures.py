@@ -40,7 +40,7 @@ PRIORS = (
 RECORDS: Mapping[str, tuple[Callable[..., Figure], str, str]] = {
     "retro": (plots.retro, "Retrospective analysis", "Each line is a fit without the later years."),
     "hindcast": (plots.hindcast, "Hindcasts", "A filled point is a forecast of one year ahead."),
-    "jitter": (plots.jitter, "Jitter", "Each point is a fit from other starting values."),
+    "jitter": (plots.jitter, "Jitter", "Each point is a fit from another start. The top edge holds any off the scale."),
     "profile": (plots.profile, "Profile", "Each component is shown above its own lowest value."),
     "sensitivity": (plots.sensitivity, "Sensitivity", "Each line is a fit under other assumptions."),
     "simulate": (plots.simulation, "Simulation", "Each replicate is a fit to indices simulated from this fit."),

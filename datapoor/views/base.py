@@ -92,6 +92,16 @@ class View(ABC):
         return runs_tests(self.result).reindex(self.index_fits.index.unique("series"))
 
     @property
+    def status_chances(self) -> tuple[float, float]:
+        """The posterior probabilities of being overfished, and of overfishing."""
+        draws = self.status_draws
+        return float((draws["ssb_ratio"] < draws["ssb_limit"]).mean()), float((draws["f_ratio"] > 1).mean())
+
+    @property
+    def posterior_caveat(self) -> str:
+        return ""
+
+    @property
     def recovery(self) -> pd.DataFrame:
         """As `Result.recovery`."""
         raise MissingOutputError("this needs a model with projections")

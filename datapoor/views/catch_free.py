@@ -11,12 +11,12 @@ import pandas as pd
 
 from datapoor.api.draws import draw_values, has_parameters
 from datapoor.api.result import MissingOutputError, Result
+from datapoor.checks.findings import some
 from datapoor.diagnostics.deviations import process_sd
 from datapoor.diagnostics.refits import model_of
 from datapoor.inputs import SEDAR47
 from datapoor.model.assembly import Model
-from datapoor.model.derived import status_name
-from datapoor.model.layout import FSPR_NAMES
+from datapoor.model.derived import FIRST_OFFSET, LAST_OFFSET, status_name
 from datapoor.results.document import input_hashes
 from datapoor.results.status import LIMIT_BENCHMARK, StockStatus, overfished_threshold
 from datapoor.views import curves
@@ -105,6 +105,11 @@ class CatchFreeView(View):
         limits = [overfished_threshold(m) for m in total_m / len(self._model.inputs.data.ages)]
         return pd.DataFrame({"ssb_ratio": np.where(ssb < 0, np.nan, ssb), "f_ratio": f, "ssb_limit": limits})
 
+    @property
+    def posterior_caveat(self) -> str:
+        caveat = "The original model lets F at 50% SPR stray from its target in the draws: compare with --corrected."
+        return "" if self.result.corrected else caveat
+
     @cached_property
     def recovery(self) -> pd.DataFrame:
         table = self.result.recovery
@@ -184,7 +189,11 @@ class CatchFreeView(View):
             if index.pdf > 0 and max(index.observations) >= 0:
                 users.setdefault(index.selectivity_set, []).append(self.index_name(series))
         return [
-            Schedule(f"{', '.join(names)} (set {number})", "Selectivity", self._schedules[f"selectivity_{number}"])
+            Schedule(
+                f"Set {number}: {some(names, 2 if len(names) == 2 else 1)}",
+                "Selectivity",
+                self._schedules[f"selectivity_{number}"],
+            )
             for number, names in sorted(users.items())
         ]
 
@@ -225,10 +234,11 @@ class CatchFreeView(View):
             "alpha": "alpha",
             "nat_mort": "M, first age",
         }
+        if now := self.last_data_year:
+            labels |= {status_name(n): f"B/Bref in {now + n}" for n in range(FIRST_OFFSET, LAST_OFFSET + 1) if n}
         if self.result.run:
             layout = self._model.layout
-            named = zip(layout.element_names, layout.labels, strict=True)
-            labels |= {name: label for name, label in named if name not in FSPR_NAMES[:-2]}
+            labels |= zip(layout.element_names, layout.labels, strict=True)
         return labels
 
     @property
