@@ -34,10 +34,11 @@ def run(arguments: argparse.Namespace) -> int:
     folders = dict(zip(folder_names(paths), (options.run_folder(arguments, path) for path in paths), strict=True))
     results = {name: result_in(folder, corrected=arguments.corrected) for name, folder in folders.items()}
     for name, result in results.items():
-        options.warn(result.warnings)
+        whose = f"{name}: " * (len(paths) > 1)
+        options.warn(whose + warning for warning in result.warnings)
         if arguments.diagnostics:
             for line in add_quick_diagnostics(result, folders[name], arguments.seed, options.workers(arguments)):
-                print(f"{name}, " * (len(paths) > 1) + line, flush=True)
+                print(whose + line, flush=True)
     first, *others = folders.values()
     page = Path(f"comparison{REPORT_SUFFIX}") if others else first.file(REPORT_SUFFIX)
     if output := arguments.output:

@@ -27,11 +27,14 @@ def residuals(results: Any, index_names: Sequence[str] = ()) -> Figure:
 
 def _by_index(results: Any, names: Sequence[str], draw: Callable[..., None], unit: str, height: float) -> Figure:
     layers = layers_of(results, lambda view: view.index_fits, names)
-    numbers = sorted({series for layer in layers for series in layer.content.index.unique("series")})
-    with Sheet(len(numbers), 2, height) as sheet:
-        for axes, series in zip(sheet.panels, numbers, strict=True):
-            shown = [layer for layer in layers if series in layer.content.index.unique("series")]
-            axes.set(title=literal(shown[0].view.index_name(series), 26), ylabel=unit)
+    # Runs share a panel where an index has the same number and the same name.
+    panels: dict[tuple[int, str], list[Layer]] = {}
+    for layer in layers:
+        for series in layer.content.index.unique("series"):
+            panels.setdefault((series, layer.view.index_name(series)), []).append(layer)
+    with Sheet(len(panels), 2, height) as sheet:
+        for axes, ((series, name), shown) in zip(sheet.panels, panels.items(), strict=True):
+            axes.set(title=literal(name, 26), ylabel=unit)
             draw(axes, shown, series)
             whole_ticks(axes, "Year")
     return sheet.figure
@@ -65,11 +68,12 @@ def _draw_fit(axes: Axes, layers: list[Layer], series: int) -> None:
 def _draw_residuals(axes: Axes, layers: list[Layer], series: int) -> None:
     axes.axhspan(-Z, Z, color="#EEEEEE", label="95% expected within", zorder=0)
     level(axes, 0)
-    for layer in layers:
+    for place, layer in enumerate(layers):
         values = _observed_span(layer, series)["standardised_residual"]
         if layer.alone:
             axes.vlines(values.index, 0, values.fillna(0), color=layer.colour, linewidth=1)
-        axes.plot(values, "os^Dv"[layer.number % 5], color=layer.colour, label=layer.label(None))
+        years = values.index + 0.6 * ((place + 0.5) / len(layers) - 0.5)
+        axes.plot(years, values, "os^Dv"[layer.number % 5], color=layer.colour, label=layer.label(None))
     reach = 1.05 * max(3, *np.abs(axes.get_ylim()))
     axes.set_ylim(-reach, reach)
     if layers[0].alone:

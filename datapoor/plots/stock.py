@@ -85,7 +85,8 @@ def recovery(results: Any) -> Figure:
         (axes,) = sheet.panels
         for layer in layers:
             if not layer.alone:
-                axes.plot(layer.content["probability"], **layer.style, label=layer.label(None))
+                methods = " and ".join(filter(None, layer.content["method"].unique()))
+                axes.plot(layer.content["probability"], **layer.style, label=f"{layer.label(None)} ({methods})")
                 continue
             for column, label, style in (
                 ("normal", "Normal approximation", layer.style),

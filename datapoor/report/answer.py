@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from datapoor.api.result import MissingOutputError
-from datapoor.report.parts import Check, Checks, Items, Part, Section, Subject, Table, Text, sentence, shown
+from datapoor.report.parts import Check, Checks, Items, Part, Section, Subject, Table, Text, sentence, shown, span
 from datapoor.results.status import overfished_threshold
 from datapoor.views import View
 
@@ -58,10 +58,6 @@ def _status(view: View) -> str:
 
 
 def _ratio_rows(subject: Subject, several: bool) -> Iterator[dict[str, object]]:
-    def interval(row: pd.Series, prefix: str) -> str:
-        ends = row.reindex([f"{prefix}lower", f"{prefix}upper"])
-        return " to ".join(shown(end, 3) for end in ends) if ends.notna().all() else ""
-
     limits = {"f_ratio": "overfishing above 1"}
     with contextlib.suppress(MissingOutputError):
         limits["ssb_ratio"] = f"overfished below {overfished_threshold(subject.view.status.mean_m):.2f}"
@@ -71,9 +67,9 @@ def _ratio_rows(subject: Subject, several: bool) -> Iterator[dict[str, object]]:
                 "quantity": RATIO_LABELS[name],
                 "Run": subject.name * several,
                 "Fit": shown(row["estimate"], 3),
-                "95% interval": interval(row, ""),
+                "95% interval": span(row["lower"], row["upper"]),
                 "Posterior median": shown(row.get("median"), 3),
-                "Posterior 95% interval": interval(row, "posterior_"),
+                "Posterior 95% interval": span(row.get("posterior_lower"), row.get("posterior_upper")),
                 "Limit": limits.get(name),
             }
 
@@ -85,7 +81,7 @@ def _tally(checks: Sequence[Check]) -> str:
     passed = sum(check.outcome == "Passed" for check in checks)
     judged = passed + sum(check.outcome == "FAILED" for check in checks)
     words = f"It passes {passed} of the {judged} tests that were made." if judged else "No test could be made."
-    for outcome, opening in (("FAILED", "It FAILS"), ("Caution", "Take care over"), ("Not run", "Not run")):
+    for outcome, opening in (("FAILED", "It FAILS"), ("Caution", "Caution"), ("Not run", "Not run")):
         words += f" {opening}: {topics(outcome)}." if topics(outcome) else ""
     return words
 
@@ -119,7 +115,7 @@ def _agreement(view: View) -> Iterator[Check]:
         at_fit = bool(view.status.overfished), view.status.overfishing
         if at_fit != tuple(chance > 0.5 for chance in view.status_chances):
             finding = "Most posterior draws give another status than the fit does."
-            yield Check("Fit and posterior", "Caution", f"{finding} {view.posterior_caveat}")
+            yield Check("Agreement", "Caution", f"{finding} {view.posterior_caveat}")
 
 
 def _fit_checks(view: View) -> Iterator[Check]:

@@ -16,7 +16,7 @@ OVERLAID: Mapping[tuple[str, str], Sequence[tuple[Callable[[Any], Figure], str, 
     ("stock", "Stock and fishery"): (
         (plots.ssb, "Spawning stock biomass (SSB)", INTERVALS),
         (plots.fishing_mortality, "Fishing mortality", INTERVALS),
-        (plots.kobe, "Kobe plot", "The tint changes at the overfished limit, max(1 - M, 0.5), of the first run."),
+        (plots.kobe, "Kobe plot", "The tint changes at the overfished limit, max(1 - M, 0.5), of the first run shown."),
         (plots.recovery, "Probability of recovery", "Projected years follow the F of the data file."),
     ),
     ("fits", "Indices and recruitment"): (

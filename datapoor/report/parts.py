@@ -105,6 +105,11 @@ def shown(cell: object, digits: int = 4) -> str:
     return str(cell)
 
 
+def span(low: object, high: object) -> str:
+    ends = shown(low, 3), shown(high, 3)
+    return "\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}".join(ends) if all(ends) else ""
+
+
 def sentence(words: object) -> str:
     text = str(words)
     return f"{text[:1].upper()}{text[1:]}" + "." * (not text.endswith("."))

@@ -40,29 +40,41 @@ def write_report(
     views, given = views_of(results, index_names), list(diagnostics)
     if len({view.model for view in views.values()}) > 1:
         raise DatapoorError("the results are of different models, whose scales cannot be overlaid")
-    subjects = [subject_of(name, view, given) for name, view in views.items()]
+    subjects = [_subject(name, view, given) for name, view in _with_index_names(views).items()]
     for record in given:
         if not any(record in subject.diagnostics.values() for subject in subjects):
             raise DatapoorError(f"the {record.name} given was not made from the inputs of any of these results")
     return write_page(subjects, Path(path), None if figures is None else Path(figures), figure_format)
 
 
-def subject_of(name: str, view: View, given: Sequence[Diagnostic] = ()) -> Subject:
+def _with_index_names(views: dict[str, View]) -> dict[str, View]:
+    """Those given, or else those of a run's folder, or else those of another run with as many indices."""
+    names = {key: view.index_names or _read_index_names(view.folder) for key, view in views.items()}
+    for key, view in views.items():
+        if names[key] and view.index_count is not None and len(names[key]) > view.index_count:
+            source = "for them" if view.index_names else f"in {NAMES_FILE}"
+            raise DatapoorError(
+                f"the run has {view.index_count} indices, but there are {len(names[key])} names {source}"
+            )
+    lent = {views[key].index_count: own for key, own in reversed(names.items()) if own}
+    return {key: view_of(view.result, names[key] or lent.get(view.index_count, ())) for key, view in views.items()}
+
+
+def _subject(name: str, view: View, given: Sequence[Diagnostic]) -> Subject:
     result, warnings = view.result, list(view.result.warnings)
     records: dict[str, Diagnostic] = {}
     outdated = []
-    if folder := getattr(result, "folder", None):
-        view = view_of(result, view.index_names or read_index_names(folder.path))
+    if folder := view.folder:
         records, outdated = stored_diagnostics(result, folder, warnings)
         name = name or folder_names([folder.path])[0]
     records |= {record.name: record for record in given if record.fingerprint == view.fingerprint}
     return Subject(name or "Assessment", view, records, warnings, outdated)
 
 
-def read_index_names(folder: Path) -> list[str]:
-    """One line for each index."""
-    file = find_file(folder / NAMES_FILE)
-    return [line.strip() for line in read_text(file).splitlines()] if file else []
+def _read_index_names(folder: RunFolder | None) -> list[str]:
+    """One line for each index. An empty one leaves its index unnamed."""
+    file = find_file(folder.path / NAMES_FILE) if folder else None
+    return [line.strip() for line in read_text(file).rstrip().splitlines()] if file else []
 
 
 def stored_diagnostics(

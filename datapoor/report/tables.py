@@ -2,22 +2,22 @@
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from datapoor.api.result import MissingOutputError
 from datapoor.diagnostics.project import Projection
 from datapoor.diagnostics.record import Diagnostic
 from datapoor.diagnostics.sensitivity import Sensitivity
-from datapoor.report.parts import Items, Part, Section, Subject, Table, Text
+from datapoor.report.parts import Items, Part, Section, Subject, Table, Text, span
 from datapoor.version import __version__
 from datapoor.views import View
 
 WORST_LISTED = 8
 HEADINGS = {
     **{"name": "Name", "estimate": "Estimate", "sd": "SE", "q50": "Posterior median", "q025": "2.5%", "q975": "97.5%"},
-    **{"lower": "Lower", "upper": "Upper", "phase": "Phase", "prior": "Prior", "on_bound": "On bound"},
+    **{"interval": "Posterior 95% interval", "bounds": "Bounds", "prior": "Prior"},
     **{"f": "F", "f_sd": "SE", "yield_per_recruit": "Yield per recruit", "spr": "SPR", "ssb": "SSB", "yield": "Yield"},
     **{"f_ratio": "Current F over it", "f_ratio_sd": "SE", "ssb_ratio": "Current SSB over it", "ssb_ratio_sd": "SE"},
     **{"rhat": "R-hat", "ess_bulk": "Bulk ESS", "ess_tail": "Tail ESS", "mean": "Mean", "value": "Value"},
@@ -37,7 +37,7 @@ def _headed(table: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
 
 
 def worst_mixing(view: View, whose: str) -> Table:
-    worst = view.posterior.summary.dropna(subset="rhat").nsmallest(WORST_LISTED, "ess_bulk")
+    worst = view.posterior.summary.dropna(subset="rhat").drop_duplicates("ess_bulk").nsmallest(WORST_LISTED, "ess_bulk")
     table = worst[["q50", "q025", "q975", "rhat", "ess_bulk", "ess_tail"]].round({"ess_bulk": 0, "ess_tail": 0})
     table = table.rename(index=view.draw_labels, columns=HEADINGS)
     return Table.of(f"The quantities that mix worst{whose}.", table, "Quantity")
@@ -51,20 +51,19 @@ def record_tables(record: Diagnostic, whose: str) -> Iterator[Table]:
         yield Table.of(caption, _headed(record.summary, POLICY_HEADINGS), "F")
 
 
-def _parameters(view: View) -> pd.DataFrame:
-    """The deviations are in their figure."""
+def _parameters(view: View, *, estimated: bool) -> pd.DataFrame:
+    """The deviations are in their figure. Where the files do not tell, a parameter is listed as estimated."""
     table = view.result.parameters
-    table = table[~table["name"].str.contains("_devs")]
+    table = table[~table["name"].str.contains("_devs") & (table["estimated"].fillna(True) == estimated)]
     if posterior := view.result.posterior:
         table = table.join(posterior.summary[["q50", "q025", "q975"]], on="name")
-    if table["phase"].notna().all():
-        free = table["estimated"]
-        table = table.assign(phase=np.where(free, table["phase"].astype(str), "fixed"))
-        table = table.assign(**{name: table[name].where(free) for name in ("prior", "lower", "upper")})
+        table["interval"] = list(map(span, table["q025"], table["q975"]))
+    marks = table["on_bound"].map({"lower": " (on the lower)", "upper": " (on the upper)"}).fillna("")
+    table["bounds"] = [span(*ends) + mark for *ends, mark in zip(table["lower"], table["upper"], marks, strict=True)]
     table = table.assign(name=table["name"].mask(table["name"] == table["label"])).set_index("label")
-    return table.filter(
-        ["name", "estimate", "sd", "q50", "q025", "q975", "lower", "upper", "on_bound", "phase", "prior"]
-    )
+    if not estimated:
+        return table[["name", "estimate"]].rename(columns={"estimate": "value"})
+    return table.filter(["name", "estimate", "sd", "q50", "interval", "bounds", "prior"])
 
 
 def _benchmarks(view: View) -> pd.DataFrame:
@@ -91,7 +90,8 @@ def _components(view: View) -> pd.DataFrame:
 
 
 TABLES: Sequence[tuple[str, str, Callable[[View], pd.DataFrame], Sequence[str]]] = (
-    ("Parameters, without the yearly deviations", "Parameter", _parameters, ("estimate", "sd")),
+    ("Estimates, without the deviations", "Parameter", partial(_parameters, estimated=True), ("estimate", "sd")),
+    ("Fixed parameters", "Parameter", partial(_parameters, estimated=False), ("value",)),
     ("Benchmarks", "Benchmark", _benchmarks, ("f", "f_ratio", "ssb_ratio")),
     (
         "Components of the objective, as negative log densities, without those that are 0",
@@ -110,11 +110,9 @@ def table_section(subjects: Sequence[Subject]) -> Section:
         for subject in subjects:
             with contextlib.suppress(MissingOutputError):
                 tables[subject.name] = make(subject.view)
-        if not tables:
-            parts.append(
-                Text(f"The table of {heading.lower()}s cannot be shown: the files for it are missing.", "absent")
-            )
-        elif len(subjects) == 1:
+        if not any(map(len, tables.values())):
+            continue
+        if len(subjects) == 1:
             parts.append(Table.of(f"{caption}.", tables[subjects[0].name].rename(columns=HEADINGS), heading))
         else:
             columns = {
@@ -123,7 +121,7 @@ def table_section(subjects: Sequence[Subject]) -> Section:
                 for column in compared
             }
             parts.append(Table.of(f"{caption}.", pd.concat(columns, axis=1), heading))
-    return Section("tables", "Tables", parts)
+    return Section("tables", "Tables", parts or [Text("These need a .rep, .par or .std file.", "absent")])
 
 
 def provenance_section(subjects: Sequence[Subject]) -> Section:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from datapoor.api.result import MissingOutputError
 from datapoor.diagnostics.hindcast import runs_tests
+from datapoor.folders import RunFolder
 from datapoor.inference.posterior import Posterior
 from datapoor.results.status import StockStatus
 from datapoor_parsers.problems import DatapoorError
@@ -60,6 +61,16 @@ class View(ABC):
     @property
     def last_data_year(self) -> int | None:
         return self.result.last_data_year
+
+    @property
+    def folder(self) -> RunFolder | None:
+        """The run folder that it was read from."""
+        return None
+
+    @property
+    def index_count(self) -> int | None:
+        """Unused ones count too. None if it is not known."""
+        return None
 
     @property
     def fingerprint(self) -> str | None:

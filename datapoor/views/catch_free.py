@@ -14,6 +14,7 @@ from datapoor.api.result import MissingOutputError, Result
 from datapoor.checks.findings import some
 from datapoor.diagnostics.deviations import process_sd
 from datapoor.diagnostics.refits import model_of
+from datapoor.folders import RunFolder
 from datapoor.inputs import SEDAR47
 from datapoor.model.assembly import Model
 from datapoor.model.derived import FIRST_OFFSET, LAST_OFFSET, status_name
@@ -78,6 +79,16 @@ class CatchFreeView(View):
         rows = problem.program(DRAWN_OUTPUTS, problem.start).over(self._drawn_values[:, problem.estimated])
         ends = np.cumsum([problem.size_of(name) for name in DRAWN_OUTPUTS])
         return dict(zip(DRAWN_OUTPUTS, np.split(rows, ends[:-1], axis=1), strict=True))
+
+    @property
+    def folder(self) -> RunFolder | None:
+        return self.result.folder
+
+    @property
+    def index_count(self) -> int | None:
+        if self.result.run:
+            return len(self.result.run.inputs.data.indices)
+        return len(report.components.index_errors) if (report := self.result.outputs.report) else None
 
     def yearly(self, quantity: str) -> pd.DataFrame:
         series = self.result.time_series
