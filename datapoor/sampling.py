@@ -16,9 +16,14 @@ from datapoor.workers import Workers
 DRAWS_SUFFIX, SUMMARY_SUFFIX = "_draws.csv", "_posterior.csv"
 
 
+def drawn_quantities(model: Model) -> list[str]:
+    """The 2006 edition does not list the objective, and nothing else shows which observations a draw met."""
+    return list(dict.fromkeys([*mcmc_out_columns(model.inputs), "obj_func"]))
+
+
 def sample_model(model: Model, sampling: Sampling, workers: Workers) -> Posterior:
-    """The estimated parameters and the columns of `MCMC.out`."""
-    columns = [*(FSPR_NAMES if model.inputs.corrected else ()), *mcmc_out_columns(model.inputs)]
+    """The estimated parameters, the columns of `MCMC.out` and the objective."""
+    columns = [*(FSPR_NAMES if model.inputs.corrected else ()), *drawn_quantities(model)]
     return sample_posterior(model.problem, fit(model.problem).values, outputs_of(columns), columns, sampling, workers)
 
 
@@ -33,4 +38,4 @@ def write_posterior(posterior: Posterior, model: Model, folder: RunFolder) -> No
     write_file(psv, psv_header(width) + psv_draws(parameters))
     write_file(mcmc_out, format_mcmc_out(model.inputs, posterior.draws[mcmc_out_columns(model.inputs)].to_numpy()))
     write_csv(draws, posterior.draws)
-    write_csv(summary, posterior.summary)
+    write_csv(summary, posterior.summary.drop(set(drawn_quantities(model)) - set(mcmc_out_columns(model.inputs))))

@@ -10,7 +10,7 @@ from datapoor.folders import RunFolder
 from datapoor.inference.posterior import BOOKKEEPING, Posterior
 from datapoor.inputs import RELEASE_2006, SEDAR47
 from datapoor.model.assembly import Model
-from datapoor.sampling import DRAWS_SUFFIX
+from datapoor.sampling import DRAWS_SUFFIX, drawn_quantities
 from datapoor_parsers.outputs.mcmc_out import mcmc_columns, read_mcmc_out
 from datapoor_parsers.outputs.psv import read_psv
 from datapoor_parsers.problems import DatapoorError, InputError
@@ -43,7 +43,7 @@ def require_belonging(model: Model, draws: pd.DataFrame) -> None:
     margin = 1e-9 * (layout.upper - layout.lower)
     if not ((values >= layout.lower - margin) & (values <= layout.upper + margin))[:, estimated].all():
         raise DatapoorError(f"some draws are missing or outside the parameters' bounds: {OTHER_INPUTS}")
-    tested, columns = np.linspace(0, len(draws) - 1, TESTED_DRAWS).astype(int), mcmc_out_columns(model.inputs)
+    tested, columns = np.linspace(0, len(draws) - 1, TESTED_DRAWS).astype(int), drawn_quantities(model)
     outputs = model.outputs(values[tested], model.last_phase, 1.0)
     again = pd.DataFrame(np.hstack([outputs[name] for name in outputs_of(columns)]), columns=columns)
     for name in again.columns.intersection(draws.columns):
@@ -54,9 +54,12 @@ def require_belonging(model: Model, draws: pd.DataFrame) -> None:
 def read_draws(folder: RunFolder, model: Model | None, warnings: list[str]) -> Posterior | None:
     """From `<stem>_draws.csv`, or else from ADMB's files as one chain. What is left out gets a warning."""
     table, psv, out = map(find_file, (folder.file(DRAWS_SUFFIX), folder.file(".psv"), folder.path / MCMC_OUT))
+    draws = pd.DataFrame()
     for source in filter(None, (table, psv or out)):
         try:
-            draws = _read_table(source) if source == table else _read_chain(psv, out, model)
+            refused, draws = draws, _read_table(source) if source == table else _read_chain(psv, out, model)
+            if refused.shape[0] == len(draws) and np.allclose(refused.iloc[0, :5], draws.iloc[0, :5]):
+                raise DatapoorError("it holds the same draws")
             if model and (source != out):
                 require_belonging(model, draws)
         except DatapoorError as error:

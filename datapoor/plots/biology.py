@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from datapoor.plots.layers import Layer, band, draw_estimates, from_zero, layers_of
-from datapoor.plots.sheet import BLACK, GREY, Sheet, literal, whole_ticks
+from datapoor.plots.sheet import BLACK, GREY, Sheet, Style, literal, whole_ticks
 
 MARKED = {"MSY fleet": "^", "MAX Y/R": "v", "F0.1": "D", "30% SPR": "s", "50% SPR": "o"}
 MARK_LABELS = {"MSY fleet": "Fmsy", "MAX Y/R": "Fmax"}
@@ -65,7 +65,7 @@ def _mark_benchmarks(axes: Axes, layer: Layer, column: str) -> None:
     for name, marker in MARKED.items():
         if name in rates and rates[name] <= curve.index[-1]:
             label = MARK_LABELS.get(name, name)
-            style = {"markeredgecolor": BLACK, "color": "none" if layer.alone else layer.colour, "markersize": 7}
+            style: Style = {"markeredgecolor": BLACK, "color": "none" if layer.alone else layer.colour, "markersize": 7}
             axes.plot(rates[name], np.interp(rates[name], curve.index, curve), marker, **style, label=label)
     if layer.alone:
         current = layer.view.status.f_ratio * rates["50% SPR"]

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 from datapoor.api.result import MissingOutputError
 from datapoor.inference.posterior import HIGHEST_RHAT, LOWEST_ESS
 from datapoor.plots.layers import Layer, layers_of, level
-from datapoor.plots.sheet import BLACK, BLUE, COLOURS, VERMILION, Sheet, literal, whole_ticks
+from datapoor.plots.sheet import BLACK, BLUE, COLOURS, VERMILION, Sheet, Style, literal, whole_ticks
 from datapoor.views.base import Marginal, view_of
 from datapoor.views.priors import quantiles
 
@@ -80,7 +80,7 @@ def traces(result: Any) -> Figure:
     with Sheet(len(names), 3, 1.1) as sheet:
         for axes, name in zip(sheet.panels, names, strict=True):
             for number, (chain, rows) in enumerate(draws.set_index("draw").groupby("chain")[name]):
-                style = {"color": COLOURS[number % len(COLOURS)], "linewidth": 0.5, "alpha": 0.75}
+                style: Style = {"color": COLOURS[number % len(COLOURS)], "linewidth": 0.5, "alpha": 0.75}
                 axes.plot(rows.iloc[:: max(len(rows) // TRACE_POINTS, 1)], **style, label=f"Chain {chain}")
             axes.set(title=literal(labels.get(name, name), 32), ylabel="Value")
             whole_ticks(axes, "Draw", 3)

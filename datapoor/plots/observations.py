@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from datapoor.plots.layers import Layer, draw_estimates, from_zero, layers_of, level, shade_projection
-from datapoor.plots.sheet import BLACK, GREY, VERMILION, Sheet, literal, whole_ticks
+from datapoor.plots.sheet import BLACK, GREY, VERMILION, Sheet, Style, literal, whole_ticks
 from datapoor.views.intervals import Z
 
 LABEL_ROOM = 0.05
@@ -116,7 +116,7 @@ def stock_recruit(results: Any) -> Figure:
             points, curve = layer.content
             if len(curve):
                 axes.plot(curve, **layer.style, label=layer.label("Expected"))
-            dots = {"color": BLACK if layer.alone else layer.colour, "fillstyle": "none"}
+            dots: Style = {"color": BLACK if layer.alone else layer.colour, "fillstyle": "none"}
             label = "Estimated" if layer.alone else None if len(curve) else layer.label(None)
             axes.plot(points["ssb"], points["recruitment"], "o", **dots, label=label)
             if layer.alone and len(points):

@@ -16,6 +16,7 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY_BLUE = "#0072B2", "#D55E00", "#009E7
 BLACK, GREY, PALE = "#1A1A1A", "#6B6B6B", "#F0F0F0"
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY_BLUE, BLACK)
 DASHES = ("-", "--", "-.", ":")
+Style = dict[str, Any]
 STYLE: dict[Any, Any] = {
     "font.size": 9,
     "font.family": "sans-serif",
@@ -120,7 +121,7 @@ def literal(text: object, longest: int = LONGEST_NAME) -> str:
     return " " * shown.startswith("_") + shown
 
 
-def line_style(number: int) -> dict[str, Any]:
+def line_style(number: int) -> Style:
     """Dashes differ too, for pages printed in grey."""
     return {"color": COLOURS[number % len(COLOURS)], "linestyle": DASHES[number % len(DASHES)]}
 

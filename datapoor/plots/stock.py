@@ -10,7 +10,7 @@ from matplotlib.ticker import FixedLocator, NullLocator, StrMethodFormatter
 
 from datapoor.api.result import MissingOutputError
 from datapoor.plots.layers import Layer, draw_estimates, from_zero, layers_of, level, shade_projection
-from datapoor.plots.sheet import BLACK, GREY, VERMILION, Sheet, whole_ticks
+from datapoor.plots.sheet import BLACK, GREY, VERMILION, Sheet, Style, whole_ticks
 from datapoor.results.status import LIMIT_BENCHMARK, overfished_threshold
 
 CLOUD, STRETCH_BEYOND = 600, 10
@@ -154,19 +154,26 @@ def _draw_path(axes: Axes, layer: Layer) -> None:
     path, colour = layer.content, layer.colour
     x, y = path["ssb_ratio"], path["f_ratio"]
     axes.plot(x, y, marker=".", linewidth=1, **layer.style, label=layer.label("Each year"), zorder=3)
-    current = {"marker": "o", "markersize": 9, "markeredgecolor": BLACK, "color": colour, "linestyle": "", "zorder": 5}
+    current: Style = {
+        "marker": "o",
+        "markersize": 9,
+        "markeredgecolor": BLACK,
+        "color": colour,
+        "linestyle": "",
+        "zorder": 5,
+    }
     axes.plot(x.iloc[-1], y.iloc[-1], **current, clip_on=False, label=str(path.index[-1]) if layer.alone else None)
     with contextlib.suppress(MissingOutputError):
         ratios = layer.view.status_ratios
         if ratios["lower"].notna().all():
-            bar = {"color": BLACK if layer.alone else colour, "linewidth": 1.2, "zorder": 4}
+            bar: Style = {"color": BLACK if layer.alone else colour, "linewidth": 1.2, "zorder": 4}
             (ssb_row, f_row), label = ratios.itertuples(), "95% intervals" if layer.alone else None
             axes.plot([ssb_row.lower, ssb_row.upper], [f_row.estimate] * 2, **bar, label=label)
             axes.plot([ssb_row.estimate] * 2, [f_row.lower, f_row.upper], **bar)
         if layer.alone:
             draws = layer.view.status_draws
             cloud = draws.iloc[:: max(len(draws) // CLOUD, 1)]
-            dots = {"color": VERMILION, "alpha": 0.45, "markersize": 4, "markeredgewidth": 0}
+            dots: Style = {"color": VERMILION, "alpha": 0.45, "markersize": 4, "markeredgewidth": 0}
             axes.plot(cloud["ssb_ratio"], cloud["f_ratio"], ".", **dots, label="Posterior draws")
     if layer.alone:
         for year in {path.index[0], *(year for year in path.index[:-3] if year % 10 == 0)}:
@@ -175,8 +182,8 @@ def _draw_path(axes: Axes, layer: Layer) -> None:
 
 def _draw_quadrants(axes: Axes, limit: float, right: float, top: float) -> None:
     for (overfished, overfishing), tint in KOBE_TINTS.items():
-        across, up = (0, limit) if overfished else (limit, right), (1, top) if overfishing else (0, 1)
-        axes.fill_between(across, *up, color=tint, linewidth=0, zorder=0)
+        sides, ends = (0, limit) if overfished else (limit, right), (1, top) if overfishing else (0, 1)
+        axes.fill_between(sides, *ends, color=tint, linewidth=0, zorder=0)
     axes.axvline(1, color=GREY, linewidth=0.8, linestyle=":")
     for words, x, y, across, up in (
         ("Overfished, overfishing", 0.005, 0.99, "left", "top"),

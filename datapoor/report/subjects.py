@@ -63,7 +63,7 @@ def _with_index_names(views: dict[str, View]) -> dict[str, View]:
 def _subject(name: str, view: View, given: Sequence[Diagnostic]) -> Subject:
     result, warnings = view.result, list(view.result.warnings)
     records: dict[str, Diagnostic] = {}
-    outdated = []
+    outdated: list[str] = []
     if folder := view.folder:
         records, outdated = stored_diagnostics(result, folder, warnings)
         name = name or folder_names([folder.path])[0]

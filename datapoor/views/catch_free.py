@@ -175,7 +175,7 @@ class CatchFreeView(View):
         """By position, for every estimated parameter but the deviations."""
         model = self._model
         chosen = (n for n in np.flatnonzero(model.problem.estimated) if "_devs" not in model.layout.names[n])
-        return {int(n): curves.prior_of(model, self._values, n) for n in chosen}
+        return {int(n): curves.prior_of(model, self._values, int(n)) for n in chosen}
 
     @cached_property
     def _schedules(self) -> dict[str, pd.DataFrame]:
