@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from datapoor.companions.life_history.mortality import lorenzen as lorenzen
     from datapoor.companions.life_history.mortality import natural_mortality as natural_mortality
     from datapoor.companions.life_history.selectivity import fit_selectivity as fit_selectivity
+    from datapoor.companions.ssra.run import Ssra as Ssra
+    from datapoor.companions.ssra.run import read_ssra as read_ssra
     from datapoor.companions.tables.reader import read_table as read_table
     from datapoor.comparison import compare as compare
     from datapoor.diagnostics.hindcast import hindcast as hindcast
@@ -70,6 +72,8 @@ _HOMES = {
     "Growth": "datapoor.companions.life_history.mortality",
     "lorenzen": "datapoor.companions.life_history.mortality",
     "fit_selectivity": "datapoor.companions.life_history.selectivity",
+    "read_ssra": "datapoor.companions.ssra.run",
+    "Ssra": "datapoor.companions.ssra.run",
     "DatapoorError": "datapoor_parsers.problems",
     "InputError": "datapoor_parsers.problems",
     "__version__": "datapoor.version",

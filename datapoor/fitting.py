@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from datapoor.checks import check_inputs
-from datapoor.inference.covariance import Curvature, HessianError, Uncertainty, delta_method
+from datapoor.inference.covariance import Curvature, Uncertainty, standard_errors_from
 from datapoor.inference.phases import Estimate, FitError, Settings, fit_phases
 from datapoor.inputs import Inputs
 from datapoor.model.assembly import Model
@@ -14,6 +14,7 @@ from datapoor.model.layout import FSPR_NAMES, SPR_LEVELS
 from datapoor.model.reference_points import BENCHMARK_LABELS, benchmarks_for
 from datapoor.results.status import LIMIT_BENCHMARK, StockStatus
 from datapoor.results.summary import summarise
+from datapoor.results.verdict import convergence_warnings
 from datapoor_parsers.outputs.rep_records import Report
 from datapoor_parsers.problems import InputError, Problem
 
@@ -51,8 +52,7 @@ class Assessment:
     def warnings(self) -> list[str]:
         """What only a fit can show."""
         warnings = [self.hessian_problem] if self.hessian_problem else []
-        if self.estimate.was_minimised and not self.estimate.converged:
-            warnings.append("the fit did not converge: its estimates and standard errors are not to be relied on")
+        warnings += convergence_warnings(self.estimate)
         if emptied := _empty_reference(self.model, self.report):
             warnings.append(f"{emptied}, so B/Bref is relative to the next kind: {self.report.reference}")
         if self.model.inputs.data.variance_modify > 0:
@@ -101,11 +101,7 @@ def _empty_reference(model: Model, report: Report) -> str | None:
 
 
 def with_uncertainty(assessment: Assessment, curvature: Curvature) -> Assessment:
-    try:
-        uncertainty = delta_method(curvature)
-        problem = None if curvature.is_positive_definite else curvature.complaint()
-    except HessianError as error:
-        uncertainty, problem = None, str(error)
+    uncertainty, problem = standard_errors_from(curvature)
     return replace(assessment, uncertainty=uncertainty, hessian_problem=problem)
 
 

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from datapoor.api import changes, years
-from datapoor.api.names import unknown, whole
+from datapoor.api.names import real, unknown, whole
 from datapoor.checks import check_inputs
 from datapoor.files import OutputError, output_error, write_file
 from datapoor.fitting import assess, checked_model
 from datapoor.folders import DEFAULT_STEM, find_run_folder
+from datapoor.inference.sampling import Sampling
 from datapoor.inputs import PARAMETER_FILES, Inputs
 from datapoor.workers import Workers
 from datapoor_parsers.dat import format_dat
@@ -111,20 +112,18 @@ class Run:
     def sample(
         self,
         *,
-        chains: int = 4,
+        chains: int = Sampling.chains,
         draws: int | None = None,
-        warmup: int = 700,
-        seed: int = 1,
-        target_acceptance: float = 0.9,
+        warmup: int = Sampling.warmup,
+        seed: int = Sampling.seed,
+        target_acceptance: float = Sampling.target_acceptance,
         workers: Workers | int | None = None,
     ) -> "Posterior":
         """`draws` and `warmup` are for each chain. Without `draws`, the chains run until they converge."""
-        from datapoor.inference.sampling import Sampling
         from datapoor.sampling import sample_model
 
-        draws = None if draws is None else whole(draws, "draws")
-        counts = whole(chains, "chains"), draws, whole(warmup, "warmup"), whole(seed, "the seed", 0)
-        return sample_model(checked_model(self.inputs)[0], Sampling(*counts, target_acceptance), as_workers(workers))
+        sampling = sampling_of(chains, draws, warmup, seed, target_acceptance)
+        return sample_model(checked_model(self.inputs)[0], sampling, as_workers(workers))
 
     def write(self, folder: Path | str, *, stem: str = DEFAULT_STEM, force: bool = False) -> list[Path]:
         """Write input files that ADMB reads too. They cannot say whether the model is the corrected one."""
@@ -165,6 +164,12 @@ def read(
 def require_edition(edition: str | None) -> None:
     if edition is not None and edition not in PARAMETER_FILES:
         raise unknown("edition", edition, map(repr, PARAMETER_FILES))
+
+
+def sampling_of(chains: int, draws: int | None, warmup: int, seed: int, target_acceptance: float) -> Sampling:
+    draws = None if draws is None else whole(draws, "draws")
+    counts = whole(chains, "chains"), draws, whole(warmup, "warmup"), whole(seed, "the seed", 0)
+    return Sampling(*counts, real(target_acceptance, "the target acceptance"))
 
 
 def as_workers(workers: Workers | int | None) -> Workers:

@@ -11,7 +11,7 @@ import argparse
 
 from datapoor.cli import batch, options
 from datapoor.diagnostics.hindcast import hindcast
-from datapoor.diagnostics.retro import DEFAULT_PEELS
+from datapoor.diagnostics.peels import DEFAULT_PEELS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

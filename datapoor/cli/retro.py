@@ -9,7 +9,8 @@ example:
 import argparse
 
 from datapoor.cli import batch, options
-from datapoor.diagnostics.retro import DEFAULT_PEELS, retro
+from datapoor.diagnostics.peels import DEFAULT_PEELS
+from datapoor.diagnostics.retro import retro
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

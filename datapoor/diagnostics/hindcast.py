@@ -10,10 +10,10 @@ from datapoor.api.result import Result
 from datapoor.api.run import Run, as_workers
 from datapoor.diagnostics.attempts import Attempt
 from datapoor.diagnostics.forecast import one_year_on
-from datapoor.diagnostics.peels import fit_peels, peel_table
+from datapoor.diagnostics.peels import DEFAULT_PEELS, fit_peels, peel_table
 from datapoor.diagnostics.record import Diagnostic, left_out
 from datapoor.diagnostics.refits import indices_in_use, result_of, run_of, stamp
-from datapoor.diagnostics.retro import DEFAULT_PEELS, fit_peel, peel_count
+from datapoor.diagnostics.retro import fit_peel, peel_count
 from datapoor.diagnostics.statistics import Runs, mase, runs_test
 from datapoor.inputs import Inputs
 from datapoor.model.observations import scaled_observations

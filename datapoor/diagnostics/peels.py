@@ -15,6 +15,7 @@ from datapoor.diagnostics.statistics import mohns_rho
 from datapoor.inference.phases import FitError
 from datapoor.workers import Workers
 
+DEFAULT_PEELS = 5
 # What Hurtado-Ferro et al. (2015) expect of a long-lived stock.
 RHO_RANGE = (-0.15, 0.20)
 

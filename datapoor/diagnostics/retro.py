@@ -9,15 +9,13 @@ from datapoor.api.tables import over_benchmark
 from datapoor.api.years import change_past_years
 from datapoor.diagnostics.attempts import Attempt
 from datapoor.diagnostics.forecast import one_year_on
-from datapoor.diagnostics.peels import Retrospective, fit_peels, retrospective_of
+from datapoor.diagnostics.peels import DEFAULT_PEELS, Retrospective, fit_peels, retrospective_of
 from datapoor.diagnostics.refits import LABELS, headline_series, run_of, stamp
 from datapoor.fitting import Assessment, assess, checked_model
 from datapoor.inputs import Inputs
 from datapoor.results.status import LIMIT_BENCHMARK
 from datapoor.workers import Workers
 from datapoor_parsers.problems import DatapoorError
-
-DEFAULT_PEELS = 5
 
 
 def retro(run: Run | Result, peels: int = DEFAULT_PEELS, *, workers: Workers | int | None = None) -> Retrospective:

@@ -108,3 +108,11 @@ def delta_method(curvature: Curvature) -> Uncertainty:
     names += [name for name in problem.reported for _ in range(problem.size_of(name))]
     values = np.concatenate([estimated, program(estimated)])
     return Uncertainty(curvature, names, values, jacobian, np.sqrt(np.maximum(variance, 0)))
+
+
+def standard_errors_from(curvature: Curvature) -> tuple[Uncertainty | None, str | None]:
+    """The uncertainty if there is any, and what is wrong with the Hessian if anything is."""
+    try:
+        return delta_method(curvature), None if curvature.is_positive_definite else curvature.complaint()
+    except HessianError as error:
+        return None, str(error)

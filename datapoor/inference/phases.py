@@ -27,13 +27,14 @@ class FitError(DatapoorError):
 class Settings:
     """`criteria` and `limits` are by phase, and the last entry serves all later phases.
 
-    Without limits, the template's apply, and Newton steps finish a last phase that they leave unconverged.
+    Without limits, the template's apply. Then, or if `always_polished`, Newton steps finish the last phase.
     """
 
     criteria: Sequence[float] = CRITERIA
     limits: Sequence[int] | None = None
     first_phase: int = 1
     bounds: Callable[[np.ndarray, np.ndarray], AbstractBounds] = SineBounds
+    always_polished: bool = False
 
     def criterion(self, phase: int) -> float:
         return self.criteria[min(phase, len(self.criteria)) - 1]
@@ -113,7 +114,7 @@ def fit_phases(problem: Problem, settings: Settings = Settings()) -> Iterator[Es
         surface = Surface(problem, values, phase, settings)
         require_finite(problem, surface.values(surface.start), phase, surface(surface.start))
         minimum = minimise(surface, surface.start, settings.criterion(phase), settings.limit(phase))
-        if phase == problem.last_phase and settings.limits is None:
+        if phase == problem.last_phase and (settings.limits is None or settings.always_polished):
             minimum = polish(surface, minimum, settings.criterion(phase))
         values = surface.values(minimum.x)
         require_finite(problem, values, phase, (minimum.value, minimum.gradient))

@@ -21,3 +21,9 @@ def convergence_lines(estimate: Estimate) -> list[str]:
     if len(on_bounds) > MOST_NAMED:
         lines.append(f"{len(on_bounds) - MOST_NAMED} more parameters are on a bound.")
     return lines
+
+
+def convergence_warnings(estimate: Estimate) -> list[str]:
+    if estimate.converged or not estimate.was_minimised:
+        return []
+    return ["the fit did not converge: its estimates and standard errors are not to be relied on"]

@@ -1,0 +1,1 @@
+"""Stochastic stock reduction analysis: an age-structured model driven by known removals (Martell et al. 2008)."""
