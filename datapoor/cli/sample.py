@@ -7,6 +7,7 @@ R-hat is at most 1.01 and the effective sample size is at least 400 for everythi
 """
 
 import argparse
+from pathlib import Path
 
 from datapoor.cli import options, status
 from datapoor.fitting import checked_model
@@ -57,13 +58,18 @@ def sampling_from(arguments: argparse.Namespace) -> Sampling:
     )
 
 
+def refuse_earlier_chain(files: list[Path]) -> None:
+    if earlier := [found.name for path in files if (found := find_file(path))]:
+        raise DatapoorError(f"an earlier chain's files are here ({', '.join(earlier)}): move them, or use --force")
+
+
 def run(arguments: argparse.Namespace) -> int:
     folder, sampling = options.run_folder(arguments), sampling_from(arguments)
     model, warnings = checked_model(folder.read(corrected=arguments.corrected))
     options.warn(warnings)
     files = posterior_files(folder)
-    if not arguments.force and (earlier := [found.name for path in files if (found := find_file(path))]):
-        raise DatapoorError(f"an earlier chain's files are here ({', '.join(earlier)}): move them, or use --force")
+    if not arguments.force:
+        refuse_earlier_chain(files)
     posterior = sample_model(model, sampling, options.workers(arguments))
     write_posterior(posterior, model, folder)
     variant = " of the corrected model" if arguments.corrected else ""

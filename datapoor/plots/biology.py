@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from datapoor.plots.layers import Layer, band, draw_estimates, from_zero, layers_of
 from datapoor.plots.sheet import BLACK, GREY, Sheet, Style, literal, whole_ticks
 
-MARKED = {"MSY fleet": "^", "MAX Y/R": "v", "F0.1": "D", "30% SPR": "s", "50% SPR": "o"}
-MARK_LABELS = {"MSY fleet": "Fmsy", "MAX Y/R": "Fmax"}
+MARKED = {"MSY fleet": "^", "MSY": "^", "MAX Y/R": "v", "F0.1": "D", "30% SPR": "s", "50% SPR": "o"}
+MARK_LABELS = {"MSY fleet": "Fmsy", "MSY": "Fmsy", "MAX Y/R": "Fmax"}
 
 
 def selectivity(results: Any, index_names: Sequence[str] = ()) -> Figure:

@@ -162,7 +162,10 @@ def _draw_path(axes: Axes, layer: Layer) -> None:
         "linestyle": "",
         "zorder": 5,
     }
-    axes.plot(x.iloc[-1], y.iloc[-1], **current, clip_on=False, label=str(path.index[-1]) if layer.alone else None)
+    now = path.iloc[-1]
+    with contextlib.suppress(MissingOutputError):
+        now = layer.view.status_ratios["estimate"]
+    axes.plot(*now, **current, clip_on=False, label=layer.view.status_period if layer.alone else None)
     with contextlib.suppress(MissingOutputError):
         ratios = layer.view.status_ratios
         if ratios["lower"].notna().all():

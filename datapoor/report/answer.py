@@ -46,7 +46,7 @@ def _status(view: View) -> str:
         stock = "no stock persists at 50% SPR, so there is no biomass limit,"
     else:
         stock = f"the stock is {'' if status.overfished else 'not '}overfished"
-    words = f"In {view.last_data_year or 'the last year with data'}, at the fit, {stock} and {fishing}."
+    words = f"In {view.status_period}, at the fit, {stock} and {fishing}."
     with contextlib.suppress(MissingOutputError):
         overfished, overfishing = view.status_chances
         chains = "" if view.posterior.converged else ", whose chains have NOT CONVERGED"

@@ -29,7 +29,7 @@ OVERLAID: Mapping[tuple[str, str], Sequence[tuple[Callable[[Any], Figure], str, 
         (plots.selectivity, "Selectivity", "The best guess is the centre of the priors."),
         (plots.life_history, "Natural mortality and growth", "Sizes are in the units of the input files."),
         (plots.yield_curves, "Equilibrium curves", "They use the selectivity of the reference points."),
-        (plots.catch, "Catch", "A catch-free model gives its trend and not its scale."),
+        (plots.catch, "Catch", "Its scale is known only to a model that is given the removals."),
     ),
 }
 PRIORS = (

@@ -12,9 +12,12 @@ def convergence_lines(estimate: Estimate) -> list[str]:
         outcome = "Evaluated at the initial values, without fitting"
     else:
         outcome = "Converged" if estimate.converged else "NOT CONVERGED"
-    lines = [f"{outcome}: objective {estimate.objective:.6g}; {gradient}."]
-    on_bounds = list(estimate.on_bounds.items())
-    lines += [
+    return [f"{outcome}: objective {estimate.objective:.6g}; {gradient}.", *bound_lines(estimate)]
+
+
+def bound_lines(estimate: Estimate) -> list[str]:
+    layout, on_bounds = estimate.problem.layout, list(estimate.on_bounds.items())
+    lines = [
         f"On its {side} bound: {layout.describe(position)} = {estimate.values[position]:.6g}"
         for position, side in on_bounds[:MOST_NAMED]
     ]

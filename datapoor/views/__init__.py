@@ -2,5 +2,6 @@
 
 from datapoor.views.base import View, view_of
 from datapoor.views.catch_free import CatchFreeView
+from datapoor.views.ssra import SsraView
 
-__all__ = ["CatchFreeView", "View", "view_of"]
+__all__ = ["CatchFreeView", "SsraView", "View", "view_of"]

@@ -18,6 +18,8 @@ from datapoor_parsers.problems import DatapoorError
 
 # Enough for a 95% band to be steady to the eye.
 MOST_DRAWS = 4000
+CURVE_POINTS = 200
+RATIOS = ["ssb_ratio", "f_ratio"]
 
 
 class Marginal(NamedTuple):
@@ -61,6 +63,10 @@ class View(ABC):
     @property
     def last_data_year(self) -> int | None:
         return self.result.last_data_year
+
+    @property
+    def status_period(self) -> str:
+        return str(self.last_data_year or "the last year with data")
 
     @property
     def folder(self) -> RunFolder | None:

@@ -21,11 +21,10 @@ from datapoor.model.derived import FIRST_OFFSET, LAST_OFFSET, status_name
 from datapoor.results.document import input_hashes
 from datapoor.results.status import LIMIT_BENCHMARK, StockStatus, overfished_threshold
 from datapoor.views import curves
-from datapoor.views.base import Marginal, Schedule, View, view_of
+from datapoor.views.base import RATIOS, Marginal, Schedule, View, view_of
 from datapoor.views.intervals import PRIOR, Z, estimates, from_draws
 
 DRAWN_OUTPUTS = ("B", "log_F_apex", "BoverBspr50", "FoverFspr50", "M_const")
-RATIOS = ["ssb_ratio", "f_ratio"]
 # A selectivity is shown for the fishery in its two periods, and for each index.
 FISHERIES = {1: "Historical fishery", 2: "Modern fishery"}
 CURVE_REACH = 2.5

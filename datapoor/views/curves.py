@@ -12,9 +12,10 @@ from datapoor.model.curves import CHAPMAN_RICHARDS, Function, equilibrium_ssb
 from datapoor.model.define_parameters import MID_YEAR, define_parameters
 from datapoor.model.per_recruit import Cohort
 from datapoor.model.priors import priors
+from datapoor.views.base import CURVE_POINTS
 from datapoor.views.priors import prior_on_grid, quantiles
 
-PRIOR_DRAWS, CURVE_POINTS = 1000, 200
+PRIOR_DRAWS = 1000
 
 
 def prior_of(model: Model, values: np.ndarray, position: int) -> tuple[np.ndarray, np.ndarray]:

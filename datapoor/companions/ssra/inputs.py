@@ -74,6 +74,11 @@ class Inputs:
     def selectivity_in(self, year: int) -> np.ndarray:
         return self.fisheries[max(start for start in self.fisheries if start <= year)]
 
+    @property
+    def status_period(self) -> str:
+        years = self.years[-self.status_years :]
+        return f"{years[0]} to {years[-1]}" if len(years) > 1 else str(years[0])
+
     def until(self, year: int) -> "Inputs":
         """The reference selectivity stays, so that Fmsy keeps its meaning."""
         years = range(self.years.start, year + 1)

@@ -10,7 +10,6 @@ from datapoor.companions.ssra.settings import Section
 from datapoor.companions.tables import find_column, labels, numbers, refuse, table_error
 
 MOST_YEARS, MOST_AGES, FEWEST_OF_EITHER = 500, 200, 3
-TABLES = ("removals", "schedules", "indices")
 SECTIONS = (
     "tables",
     "columns",
@@ -59,7 +58,7 @@ def checked_inputs(
         deviation_bound=recruitment.positive("bound", 5.0),
         exact_derivative=model.choice("derivative", {"exact": True, "original": False}),
         highest_f=model.number_of("highest_f", 5.0, 0.1, 20),
-        status_years=status.whole("years", FEWEST_OF_EITHER, 1, len(years)),
+        status_years=status.whole("years", 3, 1, len(years)),
         status_m=status.positive("natural_mortality", float(life.natural_mortality.mean())),
     )
     _require_feasible_start(inputs, settings)

@@ -61,6 +61,11 @@ class Fit:
         return pd.DataFrame({**yields, "spr": spr, "ssb": ssb}, pd.Index(f, name="f"))
 
     @property
+    def status(self) -> StockStatus:
+        f_ratio, ssb_ratio = (float(self.outputs[name][0]) for name in ("f_ratio", "ssb_ratio"))
+        return StockStatus(f_ratio, ssb_ratio, self.model.inputs.status_m)
+
+    @property
     def warnings(self) -> list[str]:
         inputs, warnings = self.model.inputs, convergence_warnings(self.estimate)
         missed = np.abs(self.history.taken[0] - inputs.removals) > SHORTFALL_SHARE * inputs.removals
@@ -196,26 +201,14 @@ class SsraResult:
         return pd.Series(values).rename_axis("component").to_frame("value")
 
     @property
-    def _stock_status(self) -> StockStatus:
-        outputs = self._fit.outputs
-        return StockStatus(
-            float(outputs["f_ratio"][0]), float(outputs["ssb_ratio"][0]), self._fit.model.inputs.status_m
-        )
-
-    @property
-    def _status_period(self) -> str:
-        years = self._years[-self._fit.model.inputs.status_years :]
-        return f"{years[0]} to {years[-1]}" if len(years) > 1 else str(years[0])
-
-    @property
     def status(self) -> pd.DataFrame:
         """One row, for geometric means over the last years, against 50% SPR."""
-        status, row = self._stock_status, {}
+        status, row = self._fit.status, {}
         for name in ("f_ratio", "ssb_ratio"):
             row |= {name: self.reference_points.loc[LIMIT_BENCHMARK, name], f"{name}_sd": self._fit.sd(name)[0]}
         row["ssb_limit"] = overfished_threshold(status.mean_m)
         row |= {"overfishing": status.overfishing, "overfished": status.overfished}
-        return pd.DataFrame([row], pd.Index([self._status_period], name="years"))
+        return pd.DataFrame([row], pd.Index([self._fit.model.inputs.status_period], name="years"))
 
     def with_posterior(self, posterior: Posterior) -> "SsraResult":
         """The same fit with draws from `Ssra.sample`."""
@@ -233,7 +226,7 @@ class SsraResult:
         return (
             f"{'Converged' if self.converged else 'NOT CONVERGED'}: objective {self.objective:.6g}; Fmsy {fmsy:.4g}, "
             f"MSY {msy:.6g}, steepness {self._fit.outputs['steepness'][0]:.3f}. "
-            f"Status in {self._status_period}: {self._stock_status}."
+            f"Status in {self._fit.model.inputs.status_period}: {self._fit.status}."
         )
 
     def __repr__(self) -> str:

@@ -13,7 +13,7 @@ from datapoor.api.names import whole
 from datapoor.api.run import as_workers, sampling_of
 from datapoor.companions.ssra.inputs import Inputs
 from datapoor.companions.ssra.model import DERIVED, YEARLY, Model
-from datapoor.companions.ssra.reader import FEWEST_OF_EITHER, TABLES, checked_inputs
+from datapoor.companions.ssra.reader import FEWEST_OF_EITHER, checked_inputs
 from datapoor.companions.ssra.result import Fit, SsraResult
 from datapoor.companions.ssra.settings import Section, read_toml
 from datapoor.companions.tables import read_table
@@ -29,7 +29,8 @@ from datapoor_parsers.problems import DatapoorError, InputError
 from datapoor_parsers.text import find_file
 
 SETTINGS_FILE = "ssra.toml"
-REQUIRED_COLUMNS = {"removals": ("year",), "schedules": ("age",), "indices": ("index", "year", "value", "cv")}
+# The columns that each table has whatever the settings.
+TABLES = {"removals": ("year",), "schedules": ("age",), "indices": ("index", "year", "value", "cv")}
 
 
 class Ssra:
@@ -126,34 +127,33 @@ def _peel(inputs: Inputs, peel: int) -> Attempt:
     return Attempt.of(fit.estimate, leading, "; ".join(fit.warnings), series=series)
 
 
-def settings_file(path: Path) -> Path:
+def _located(path: Path) -> tuple[Section, list[Path]]:
+    """The settings, and the files of the tables."""
     wanted = path / SETTINGS_FILE if path.is_dir() else path
-    if not (found := find_file(wanted)):
-        raise InputError.at(
-            wanted, None, "there is no such file. 'datapoor example ssra FOLDER' writes one to start from"
-        )
-    return found
-
-
-def table_files(path: Path, settings: Section) -> list[Path]:
+    if not (file := find_file(wanted)):
+        raise InputError.at(wanted, None, "there is no such file. 'datapoor example ssra FOLDER' writes one to copy")
+    content, lines = read_toml(file)
+    settings, files = Section(content, str(file), lines), []
     section = settings.table("tables", *TABLES, "decimal")
-    files = []
     for name in TABLES:
-        wanted = path.parent / section.text(name, f"{name}.csv")
+        wanted = file.parent / section.text(name, f"{name}.csv")
         if not (found := find_file(wanted)):
             raise section.error(name, f"the table of {name}, {wanted}, does not exist")
         files.append(found)
-    return files
+    return settings, files
+
+
+def input_files(path: Path) -> list[Path]:
+    """The TOML file, and then the tables."""
+    settings, files = _located(path)
+    return [Path(settings.file), *files]
 
 
 def read_ssra(path: str | os.PathLike[str] = ".") -> Ssra:
     """From a TOML file, or a folder that has `ssra.toml`."""
-    file = settings_file(Path(path))
-    content, lines = read_toml(file)
-    settings = Section(content, str(file), lines)
+    settings, files = _located(Path(path))
     decimal = settings.table("tables", *TABLES, "decimal").choice("decimal", {"auto": None, ".": ".", ",": ","})
     removals, schedules, indices = (
-        read_table(source, columns, decimal=decimal)
-        for source, columns in zip(table_files(file, settings), REQUIRED_COLUMNS.values(), strict=True)
+        read_table(file, columns, decimal=decimal) for file, columns in zip(files, TABLES.values(), strict=True)
     )
     return Ssra(removals, schedules, indices, settings)
