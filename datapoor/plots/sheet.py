@@ -9,7 +9,7 @@ from typing import Any, Self
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import EngFormatter, MaxNLocator, ScalarFormatter
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY_BLUE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
@@ -84,6 +84,7 @@ class Sheet:
     def _arrange(self) -> None:
         entries: dict[str, Any] = {}
         for axes in self.panels:
+            _shorten_large_ticks(axes)
             for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
                 entries.setdefault(label, handle)
         across = _legend_columns(list(entries))
@@ -102,6 +103,13 @@ class Sheet:
         )
         if entries:
             self.figure.legend(entries.values(), entries, loc="upper center", ncols=across, borderaxespad=0.1)
+
+
+def _shorten_large_ticks(axes: Axes) -> None:
+    """Numbers of fish and kilograms would push an axis's label out of its margin."""
+    for axis in (axes.xaxis, axes.yaxis):
+        if isinstance(axis.get_major_formatter(), ScalarFormatter) and axis.get_view_interval().max() > 1e4:
+            axis.set_major_formatter(EngFormatter(sep=""))
 
 
 def _legend_columns(labels: list[str]) -> int:

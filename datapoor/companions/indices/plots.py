@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy import special
 
-# From Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, SKY_BLUE, VERMILION = "#0072B2", "#56B4E9", "#D55E00"
+from datapoor.plots.sheet import BLUE, SKY_BLUE, VERMILION
+
 MOST_POINTS = 4000
 RESIDUAL = "Quantile residual"
 
