@@ -108,7 +108,7 @@ class Sheet:
 def _shorten_large_ticks(axes: Axes) -> None:
     """Numbers of fish and kilograms would push an axis's label out of its margin."""
     for axis in (axes.xaxis, axes.yaxis):
-        if isinstance(axis.get_major_formatter(), ScalarFormatter) and axis.get_view_interval().max() > 1e4:
+        if isinstance(axis.get_major_formatter(), ScalarFormatter) and max(axis.get_view_interval()) > 1e4:
             axis.set_major_formatter(EngFormatter(sep=""))
 
 

@@ -167,7 +167,7 @@ def test_years_without_removals():
 
 
 def test_a_peel_is_a_fit_of_the_shorter_tables():
-    misled = analysis(TRUTH.assign(removals=TRUTH["removals"] * np.linspace(1, 0.4, 25)))
+    misled = analysis(TRUTH.assign(removals=TRUTH["removals"] * np.where(YEARS > 2009, 4, 1)))
     record = misled.retro(2, workers=1)
     full, *peels = (misled.with_settings(model={"last_year": year}).fit().time_series for year in (2014, 2013, 2012))
     assert record.series.loc[2, "ssb"].tolist() == approx(peels[1]["ssb"].tolist())

@@ -11,10 +11,11 @@ import pandas as pd
 
 from datapoor.api.names import whole
 from datapoor.api.run import as_workers, sampling_of
+from datapoor.companions.ssra.fit import Fit
 from datapoor.companions.ssra.inputs import Inputs
 from datapoor.companions.ssra.model import DERIVED, YEARLY, Model
 from datapoor.companions.ssra.reader import FEWEST_OF_EITHER, checked_inputs
-from datapoor.companions.ssra.result import Fit, SsraResult
+from datapoor.companions.ssra.result import SsraResult
 from datapoor.companions.ssra.settings import Section, read_toml
 from datapoor.companions.tables import read_table
 from datapoor.diagnostics.attempts import Attempt
