@@ -4,7 +4,7 @@ import pytest
 
 from datapoor.inference.convergence import bulk_ess
 from datapoor.inference.density import Density
-from datapoor.inference.metropolis import Walk, admb_log_density, metropolis
+from datapoor.inference.metropolis import Walk, admb_target, metropolis
 from datapoor_parsers.outputs.psv import read_psv
 from tests.archive import FIXTURES, copy_inputs
 from tests.support import central_differences, datapoor_in, fitted
@@ -41,7 +41,7 @@ def test_upper_tail_of_alpha_agrees_with_a_random_walk_that_can_reach_it(sampled
     problem, estimated = assessment.model.problem, assessment.estimate.active
     bounds = problem.layout.lower[estimated], problem.layout.upper[estimated]
     walk = Walk(*bounds, np.cov(draws.iloc[:, 3:56].T), 800_000, adapt_before=0, multiplier=0.55)
-    density = admb_log_density(problem, assessment.values, penalised=True)
+    density = admb_target(problem, assessment.values, penalised=True)
     stretches = metropolis(density, assessment.values[estimated], walk)
     beyond = np.array([stretch.states[-1, 2] for stretch in stretches])[None, 200:] > 30.7
     ours = draws["par_est[6]"].to_numpy().reshape(4, -1) > 30.7

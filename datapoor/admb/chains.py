@@ -10,7 +10,7 @@ import numpy as np
 from datapoor.admb.job import Job
 from datapoor.admb.stored import HESSIAN_FILE, read_matrix
 from datapoor.inference.bounds import moved_inside
-from datapoor.inference.metropolis import DEFAULT_SEED
+from datapoor.inference.metropolis import ADMB_SEED
 from datapoor.inference.phases import require_finite
 from datapoor.inference.problem import OBJECTIVE
 from datapoor_parsers.pin import read_pin
@@ -27,7 +27,7 @@ def chain_length(job: Job) -> int:
 
 
 def chain_seed(job: Job) -> int:
-    return int(job.flags.get("-mcseed") or DEFAULT_SEED)
+    return int(job.flags.get("-mcseed") or ADMB_SEED)
 
 
 def chain_start(job: Job, values: np.ndarray) -> np.ndarray:
@@ -58,10 +58,10 @@ def chain_start(job: Job, values: np.ndarray) -> np.ndarray:
 
 
 def within_duration(job: Job, steps: Iterable[Step]) -> Iterator[Step]:
-    deadline = time.process_time() + 60 * job.flags.get("-duration", math.inf)
+    deadline = time.monotonic() + 60 * job.flags.get("-duration", math.inf)
     for step in steps:
         yield step
-        if time.process_time() > deadline:
+        if time.monotonic() > deadline:
             job.say("The chain stops here: its -duration is up.")
             return
 

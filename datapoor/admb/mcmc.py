@@ -1,7 +1,9 @@
 """`-mcmc` and `-rwm`: the random-walk chain and its files."""
 
+import collections
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from datapoor.admb.histograms import Histograms, Resumption
 from datapoor.admb.job import Job
 from datapoor.admb.stored import COVARIANCE_FILE, HESSIAN_FILE, read_matrix
 from datapoor.inference.bounds import AbstractBounds
-from datapoor.inference.metropolis import DEFAULT_ADAPTATION, Stretch, Walk, admb_log_density, metropolis
+from datapoor.inference.metropolis import DEFAULT_ADAPTATION, Stretch, Walk, admb_target, metropolis
 from datapoor.inference.problem import element_names
 from datapoor_parsers.outputs.psv import iter_psv
 from datapoor_parsers.problems import DatapoorError, InputError
@@ -42,12 +44,12 @@ def run_mcmc(job: Job, values: np.ndarray) -> None:
         begin.multiplier,
         "-mcr" in flags,
     )
-    stretches = metropolis(admb_log_density(problem, values, penalised="-hbf" not in flags), begin.state, walk)
+    stretches = metropolis(admb_target(problem, values, penalised="-hbf" not in flags), begin.state, walk)
     accepted = done = 0
     sums, products = np.zeros(len(begin.state)), np.zeros_like(walk.covariance)
     with contextlib.ExitStack() as files:
         save = _saver(job, bounds, files)
-        for stretch in chains.within_duration(job, stretches):
+        for stretch in chains.within_duration(job, _walked_ahead(stretches) if derived else stretches):
             save(stretch)
             if derived:
                 histograms.add(derived.over(stretch.states), stretch.visits)
@@ -65,6 +67,15 @@ def run_mcmc(job: Job, values: np.ndarray) -> None:
         job.warn(f"the chain accepted only {accepted} of its {done} proposals")
     if not flags.any("-mcsave", "-rwm"):
         job.say("Note: no draws were saved. Add -mcsave K to keep every Kth.")
+
+
+def _walked_ahead(stretches: Iterator[Stretch]) -> Iterator[Stretch]:
+    """The chain walks on in another thread while this one works out the histograms."""
+    with ThreadPoolExecutor(1) as walker:
+        coming = collections.deque(walker.submit(next, stretches, None) for _ in range(2))
+        while stretch := coming.popleft().result():
+            coming.append(walker.submit(next, stretches, None))
+            yield stretch
 
 
 def _saver(job: Job, bounds: AbstractBounds, files: contextlib.ExitStack) -> Callable[[Stretch], None]:

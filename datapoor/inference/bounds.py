@@ -11,9 +11,13 @@ PENALTY_WEIGHT = 1e-6
 LOG_GUARD = 1e-40
 
 
+def inner_margin(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """How far inside its bounds ADMB puts a value that was outside them."""
+    return np.minimum(0.001, 0.01 * (upper - lower))
+
+
 def moved_inside(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
-    """Where ADMB puts values that are outside their bounds."""
-    margin = np.minimum(0.001, 0.01 * (upper - lower))
+    margin = inner_margin(lower, upper)
     return np.where(values < lower, lower + margin, np.where(values > upper, upper - margin, values))
 
 

@@ -1,16 +1,20 @@
 """ADMB 10.1's random-walk sampler. The same seed and covariance give the same chain."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from datapoor.inference.bounds import PENALTY_WEIGHT, moved_inside
+from datapoor.inference.bounds import LOG_GUARD, PENALTY_WEIGHT, inner_margin
 from datapoor.inference.problem import OBJECTIVE, Problem
 from datapoor.inference.proposal import propose
+from datapoor.native import Floats, Ints, Kernel
+from datapoor.tape import Program
+from datapoor.tape.kernels import run_blocks
 
-DEFAULT_SEED = 36519
+ADMB_SEED = 36519
 DEFAULT_ADAPTATION = 2500
 STRETCH_LENGTH = 200
 # The step is multiplied by the factor of the first acceptance rate that the last stretch exceeded.
@@ -26,7 +30,7 @@ class Walk:
     upper: np.ndarray
     covariance: np.ndarray
     iterations: int
-    seed: int = DEFAULT_SEED
+    seed: int = ADMB_SEED
     adapt_before: int = DEFAULT_ADAPTATION
     multiplier: float = 1.0
     resumed: bool = False
@@ -54,21 +58,72 @@ class Stretch:
         return self.visits[-self.done % every :: every]
 
 
-def admb_log_density(problem: Problem, values: np.ndarray, *, penalised: bool) -> Callable[[np.ndarray], float]:
-    """Of the estimated parameters. While it samples, ADMB drops the bounds' penalty for vectors only."""
-    layout, estimated = problem.layout, problem.estimated
-    program = problem.program([OBJECTIVE], values)
-    lower, upper = layout.lower[estimated], layout.upper[estimated]
-    weight = np.where(layout.in_vector[estimated] | (not penalised), 0.0, PENALTY_WEIGHT / (upper - lower))
-    offset = float(weight @ np.log(4 / (upper - lower) ** 2))
+class Target(NamedTuple):
+    """The objective of the estimated parameters, and the weight of the bounds' penalty for each."""
 
-    def log_density(x: np.ndarray) -> float:
-        return offset + float(np.log((x - lower) * (upper - x) + 1e-300).dot(weight)) - program.value(x)
-
-    return log_density
+    objective: Program
+    penalty_weights: np.ndarray
 
 
-def metropolis(log_density: Callable[[np.ndarray], float], start: np.ndarray, walk: Walk) -> Iterator[Stretch]:
+def admb_target(problem: Problem, values: np.ndarray, *, penalised: bool) -> Target:
+    """While it samples, ADMB drops the bounds' penalty for vectors only."""
+    layout = problem.layout
+    weights = np.where(layout.in_vector | (not penalised), 0.0, PENALTY_WEIGHT)[problem.estimated]
+    return Target(problem.program([OBJECTIVE], values), weights / (layout.upper - layout.lower)[problem.estimated])
+
+
+@Kernel
+def walk_stretch(
+    blocks: Ints,
+    count: int,
+    a: Ints,
+    b: Ints,
+    c: Ints,
+    value: Floats,
+    objective: int,
+    size: int,
+    lower: Floats,
+    upper: Floats,
+    margin: Floats,
+    weights: Floats,
+    columns: Floats,
+    uniforms: Floats,
+    scratch: Floats,
+    current: Floats,
+    states: Floats,
+    densities: Floats,
+    visits: Ints,
+    iterations: int,
+) -> int:
+    """Fill the arrays of a `Stretch`, move `current` along, and give the number of states.
+
+    Proposals are made straight into the inputs of the objective's program. The start is taken first, as one.
+    """
+    rows = 0
+    for iteration in range(-1, iterations):
+        first, ratio, penalty = iteration * (size + 1), 0.0, 0.0
+        if iteration >= 0:
+            ratio = propose(size, lower, upper, columns, current, uniforms, first, scratch, value)
+        for i in range(size):
+            x = value[i] if iteration >= 0 else current[i]
+            # The proposal's approximations can carry a value just outside its bounds.
+            x = value[i] = lower[i] + margin[i] if x < lower[i] else upper[i] - margin[i] if x > upper[i] else x
+            if weights[i] != 0:
+                share = (x - lower[i]) / (upper[i] - lower[i])
+                penalty += weights[i] * math.log(4 * share * (1 - share) + LOG_GUARD)
+        run_blocks(blocks, count, a, b, c, value)
+        density = penalty - value[objective]
+        if iteration < 0 or math.log(uniforms[first + size]) < density - densities[rows - 1] + ratio < math.inf:
+            for i in range(size):
+                current[i] = states[rows * size + i] = value[i]
+            densities[rows] = density
+            rows += 1
+        if iteration >= 0:
+            visits[iteration] = rows - 1
+    return rows
+
+
+def metropolis(target: Target, start: np.ndarray, walk: Walk) -> Iterator[Stretch]:
     """Raises `numpy.linalg.LinAlgError` if the covariance is not positive definite."""
     size, multiplier = len(start), walk.multiplier
     columns = np.linalg.cholesky(2.4 / math.sqrt(size) * walk.covariance).T.copy() * multiplier
@@ -78,26 +133,18 @@ def metropolis(log_density: Callable[[np.ndarray], float], start: np.ndarray, wa
         return (generator.randint(0, 2**32, count, dtype=np.uint32) + 0.5) / 2**32
 
     uniform(3 if walk.resumed else 2)  # ADMB spends these before it starts
-    current, proposed, log_ratio = moved_inside(start, walk.lower, walk.upper), np.empty(size), np.empty(1)
-    uniforms = np.empty(STRETCH_LENGTH * (size + 1))
-    draw = propose.bind(
-        size, walk.lower, walk.upper, columns, current, uniforms, np.empty(2 * size), proposed, log_ratio
+    uniforms, visits = np.empty(STRETCH_LENGTH * (size + 1)), np.empty(STRETCH_LENGTH, np.int32)
+    states, densities = np.empty((STRETCH_LENGTH + 1, size)), np.empty(STRETCH_LENGTH + 1)
+    advance = walk_stretch.bind(
+        *(*target.objective.code, target.objective.first_output),
+        *(size, walk.lower, walk.upper, inner_margin(walk.lower, walk.upper), target.penalty_weights, columns),
+        *(uniforms, np.empty(2 * size), np.array(start, float), states, densities, visits),
     )
-    density = log_density(current)
     for done in range(0, walk.iterations, STRETCH_LENGTH):
         uniforms[:] = uniform(len(uniforms))
-        thresholds = np.log(uniforms[size :: size + 1]).tolist()
-        states, densities, visits = [current.copy()], [density], []
-        for iteration in range(min(STRETCH_LENGTH, walk.iterations - done)):
-            if draw(iteration * (size + 1)):
-                proposed[:] = moved_inside(proposed, walk.lower, walk.upper)
-            candidate = log_density(proposed)
-            if thresholds[iteration] < candidate - density + log_ratio.item() < math.inf:
-                current[:], density = proposed, candidate
-                states.append(proposed.copy())
-                densities.append(density)
-            visits.append(len(states) - 1)
-        stretch = Stretch(done, np.array(states), np.array(densities), np.array(visits), multiplier)
+        length = min(STRETCH_LENGTH, walk.iterations - done)
+        rows = advance(length)
+        stretch = Stretch(done, states[:rows].copy(), densities[:rows].copy(), visits[:length].astype(int), multiplier)
         yield stretch
         if done + STRETCH_LENGTH + 1 < walk.adapt_before:
             factor = _adaptation(stretch.accepted / STRETCH_LENGTH)

@@ -5,7 +5,7 @@ The approximations and rounded constants are ADMB's. A chain is reproduced only 
 
 import math
 
-from datapoor.native import Floats, Kernel, inlined
+from datapoor.native import Floats, inlined
 
 ROUNDED_PI = 3.1415927
 LOG_NORMAL_CONSTANT = -0.5 * math.log(2 * 3.14159)
@@ -52,7 +52,7 @@ def _log_density(z: float, mass: float, is_cauchy: bool) -> float:
     return LOG_NORMAL_CONSTANT - 0.5 * z * z - (0.0 if mass == 1 else math.log(mass))
 
 
-@Kernel
+@inlined
 def propose(
     size: int,
     lower: Floats,
@@ -60,15 +60,13 @@ def propose(
     columns: Floats,
     current: Floats,
     uniforms: Floats,
+    first_uniform: int,
     scratch: Floats,
     proposed: Floats,
-    log_ratio: Floats,
-    first_uniform: int,
-) -> int:
-    """Fill `proposed`, and set `log_ratio[0]` to the log density of the step back less that of the step.
+) -> float:
+    """Fill `proposed`, and give the log density of the step back less that of the step.
 
-    `columns` is the transposed Cholesky factor, and `scratch` has room for 2 x `size` values. Returns the
-    number of values that the approximations carried outside their bounds.
+    `columns` is the transposed Cholesky factor, and `scratch` has room for 2 x `size` values.
     """
     for i in range(size):
         proposed[i] = 0.0
@@ -83,12 +81,9 @@ def propose(
         scratch[i], scratch[size + i] = z, so_far
         for j in range(i, size):
             proposed[j] += z * columns[i * size + j]
-    outside = 0
     for i in range(size):
         proposed[i] += current[i]
         spread, centre = columns[i * size + i], proposed[i] - scratch[size + i]
         _, mass, is_cauchy = _window((lower[i] - centre) / spread, (upper[i] - centre) / spread)
         ratio += _log_density(scratch[i], mass, is_cauchy)
-        outside += not lower[i] <= proposed[i] <= upper[i]
-    log_ratio[0] = ratio
-    return outside
+    return ratio

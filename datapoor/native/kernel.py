@@ -23,11 +23,13 @@ NUMBA_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "forcein
 C_TYPES: dict[Any, Any] = {int: ctypes.c_int64, float: ctypes.c_double}
 
 _helpers: list[Callable[..., Any]] = []
+_unregistered: list[Callable[..., Any]] = []
 
 
 def inlined(function: Function) -> Function:
-    """Mark a function that the kernels of its own module call."""
+    """Mark a function that kernels call. Another module's must be imported by name."""
     _helpers.append(function)
+    _unregistered.append(function)
     return function
 
 
@@ -58,8 +60,10 @@ class Kernel:
 
     @functools.cached_property
     def _compiled(self) -> Callable[..., int]:
-        sources = (Path(inspect.getfile(self.function)), *sorted(Path(__file__).parent.glob("*.py")))
-        digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+        called = [helper for helper in _helpers if self.function.__globals__.get(helper.__name__) is helper]
+        sources = {Path(inspect.getfile(function)) for function in (self.function, *called)}
+        sources |= set(Path(__file__).parent.glob("*.py"))
+        digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).hexdigest()
         entry = objects.CacheEntry(self.function.__name__, digest)
         self._code = entry.load() or self._compile(entry)
         signature = ctypes.CFUNCTYPE(ctypes.c_int64, *(C_TYPES.get(k, ctypes.c_void_p) for k in self._kinds))
@@ -69,8 +73,8 @@ class Kernel:
         import numba
         from numba.extending import register_jitable
 
-        while _helpers:
-            register_jitable(**NUMBA_OPTIONS)(_helpers.pop())
+        while _unregistered:
+            register_jitable(**NUMBA_OPTIONS)(_unregistered.pop())
         types = {
             int: numba.int64,
             float: numba.float64,

@@ -1,30 +1,27 @@
 """Grouping instructions into the loops that the interpreter runs."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from datapoor.tape import kernels
 from datapoor.tape.recording import Tape
 
 # The vectorised loop for an operation whose two operands move on by so much from one instruction to the next.
-Runs = Mapping[tuple[int, int, int], int]
-REVERSE_RUNS: Runs = {(kernels.MULTIPLY, 1, 1): kernels.MULTIPLY_RUNS}
-FORWARD_RUNS: Runs = {
-    **REVERSE_RUNS,
+RUNS = {
+    (kernels.MULTIPLY, 1, 1): kernels.MULTIPLY_RUNS,
     (kernels.MULTIPLY, 0, 1): kernels.SCALE_RUN,
     (kernels.MULTIPLY, 1, 0): kernels.SCALE_RUN,
     (kernels.SUBTRACT, 1, 1): kernels.SUBTRACT_RUNS,
+    (kernels.MFEXP, 1, 1): kernels.MFEXP_RUN,
 }
 SHORTEST_RUN = 12
 
 
-def blocks(tape: Tape, wanted: np.ndarray | bool, runs: Runs) -> np.ndarray:
+def blocks(tape: Tape, wanted: np.ndarray | bool) -> np.ndarray:
     """Stretches of like instructions among those wanted, as rows of operation, start and stop."""
     code = np.where(wanted & (tape.op > kernels.CONSTANT), tape.op, -1)
     begins = np.diff(code, prepend=-2, append=-2) != 0
     left_step, right_step = np.diff(tape.operands[:2])
-    for (op, left, right), kind in runs.items():
+    for (op, left, right), kind in RUNS.items():
         linked = (code[:-1] == op) & (code[1:] == op) & (left_step == left) & (right_step == right)
         for start, last in np.flatnonzero(np.diff(linked, prepend=False, append=False)).reshape(-1, 2).tolist():
             # A run must not read its own results.

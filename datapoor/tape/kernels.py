@@ -8,14 +8,14 @@ import math
 
 import numpy as np
 
+from datapoor.arrays import MFEXP_LIMIT
 from datapoor.native import Floats, Ints, Kernel, inlined
 
 INPUT, CONSTANT, ADD, SUBTRACT, MULTIPLY, DIVIDE, NEGATE, POWER = range(8)
 EXP, MFEXP, LOG, ABS, CHOOSE, LESS, LESS_EQUAL = range(8, 15)
 # Blocks whose operands are consecutive, or consecutive and fixed. Their loops are vectorised.
-MULTIPLY_RUNS, SCALE_RUN, SUBTRACT_RUNS = range(15, 18)
+MULTIPLY_RUNS, SCALE_RUN, SUBTRACT_RUNS, MFEXP_RUN = range(15, 19)
 
-MFEXP_LIMIT = 60.0
 LOG2_E = 1 / math.log(2)
 LN2_HIGH, LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 # Adding this rounds to a whole number, and leaves that number in the lowest bits.
@@ -44,6 +44,15 @@ def _series_exp(x: float) -> float:
     high = c[6] + r * c[7] + r2 * (c[8] + r * c[9]) + r4 * (c[10] + r * c[11] + r2 * (c[12] + r * c[13]))
     series = 1 + (r + r2 * (c[2] + r * c[3] + r2 * (c[4] + r * c[5]) + r4 * high))
     return series * np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64).item()
+
+
+@inlined
+def _is_plain(start: int, stop: int, offset: int, value: Floats) -> bool:
+    """Whether `mfexp` is the exponential for a whole run."""
+    plain = True
+    for i in range(start, stop):
+        plain &= abs(value[offset + i]) <= MFEXP_LIMIT
+    return plain
 
 
 @inlined
@@ -95,8 +104,8 @@ def _scaled_run(start: int, a: Ints, b: Ints) -> tuple[int, int]:
     return (a[start], b[start] - start) if a[start] == a[start + 1] else (b[start], a[start] - start)
 
 
-@Kernel
-def forward(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Floats) -> int:
+@inlined
+def run_blocks(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Floats) -> None:
     """Run `count` blocks, each an (operation, start, stop) of like instructions."""
     for block in range(count):
         op, start, stop = blocks[3 * block], blocks[3 * block + 1], blocks[3 * block + 2]
@@ -123,7 +132,11 @@ def forward(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Floats) 
         elif op == SUBTRACT:
             for i in range(start, stop):
                 value[i] = value[a[i]] - value[b[i]]
-        elif op == MFEXP:
+        elif op == MFEXP_RUN and _is_plain(start, stop, a[start] - start, value):
+            offset = a[start] - start
+            for i in range(start, stop):
+                value[i] = _series_exp(value[offset + i])
+        elif op == MFEXP or op == MFEXP_RUN:  # noqa: SIM109 - Numba would build the tuple
             _mfexp_block(start, stop, a, value)
         elif op == DIVIDE:
             for i in range(start, stop):
@@ -131,6 +144,36 @@ def forward(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Floats) 
         else:
             for i in range(start, stop):
                 value[i] = _apply(op, value[a[i]], value[b[i]], value[c[i]])
+
+
+@Kernel
+def forward(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Floats) -> int:
+    run_blocks(blocks, count, a, b, c, value)
+    return 0
+
+
+@Kernel
+def forward_each(
+    blocks: Ints,
+    count: int,
+    a: Ints,
+    b: Ints,
+    c: Ints,
+    value: Floats,
+    width: int,
+    outputs: Ints,
+    size: int,
+    points: Floats,
+    results: Floats,
+    rows: int,
+) -> int:
+    """For each row of `width` points, fill a row of `size` results."""
+    for row in range(rows):
+        for i in range(width):
+            value[i] = points[row * width + i]
+        run_blocks(blocks, count, a, b, c, value)
+        for i in range(size):
+            results[row * size + i] = value[outputs[i]]
     return 0
 
 
@@ -191,6 +234,27 @@ def reverse(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Floats, 
             _accumulate(start, stop, right, left, value, adjoint)
             for i in range(start, stop):
                 adjoint[i] = 0
+        elif op == SCALE_RUN:
+            factor, offset = _scaled_run(start, a, b)
+            scale, pulled = value[factor], 0.0
+            for i in range(start, stop):
+                pulled += adjoint[i] * value[offset + i] if adjoint[i] != 0 else 0.0
+            for i in range(start, stop):
+                adjoint[offset + i] += adjoint[i] * scale if adjoint[i] != 0 else 0.0
+                adjoint[i] = 0
+            adjoint[factor] += pulled
+        elif op == SUBTRACT_RUNS:
+            left, right = a[start] - start, b[start] - start
+            for i in range(start, stop):
+                adjoint[left + i] += adjoint[i]
+            for i in range(start, stop):
+                adjoint[right + i] -= adjoint[i]
+                adjoint[i] = 0
+        elif op == MFEXP_RUN and _is_plain(start, stop, a[start] - start, value):
+            offset = a[start] - start
+            for i in range(start, stop):
+                adjoint[offset + i] += adjoint[i] * value[i]
+                adjoint[i] = 0
         elif op == ADD:
             for i in range(stop - 1, start - 1, -1):
                 g = adjoint[i]
@@ -200,7 +264,7 @@ def reverse(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Floats, 
         else:
             for i in range(stop - 1, start - 1, -1):
                 if adjoint[i] != 0:
-                    _pull_back(op, i, a, b, c, value, adjoint)
+                    _pull_back(MFEXP if op == MFEXP_RUN else op, i, a, b, c, value, adjoint)
                     adjoint[i] = 0
     return 0
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from datapoor.tape import kernels
-from datapoor.tape.blocks import FORWARD_RUNS, REVERSE_RUNS, blocks
+from datapoor.tape.blocks import blocks
 from datapoor.tape.recording import Tape
 
 
@@ -52,11 +52,13 @@ class Program:
         tape, differentiated = self._reduced = state
         self.width = tape.width
         self._outputs = np.concatenate(list(tape.outputs.values()))
-        self._first_output = int(self._outputs[0])
+        self.first_output = int(self._outputs[0])
         self._value, self._adjoint = tape.constants.copy(), np.zeros(len(tape.op))
         self._sources = int(np.count_nonzero(tape.op <= kernels.CONSTANT))
-        every, backward = blocks(tape, True, FORWARD_RUNS), blocks(tape, differentiated, REVERSE_RUNS)
-        self._forward = kernels.forward.bind(every, len(every), *tape.operands, self._value)
+        every, backward = blocks(tape, True), blocks(tape, differentiated)
+        # The arguments of `kernels.run_blocks`, for kernels that evaluate this in a loop of their own.
+        self.code = (every, len(every), *tape.operands, self._value)
+        self._forward = kernels.forward.bind(*self.code)
         self._reverse = kernels.reverse.bind(backward, len(backward), *tape.operands, self._value, self._adjoint)
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
@@ -68,13 +70,13 @@ class Program:
         """The first output."""
         self._value[: self.width] = x
         self._forward()
-        return self._value.item(self._first_output)
+        return self._value.item(self.first_output)
 
     def value_and_gradient(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         """Of the first output."""
         value = self.value(x)
-        self._adjoint[self._first_output] = 1.0
-        return value, self._sweep(self._first_output + 1)
+        self._adjoint[self.first_output] = 1.0
+        return value, self._sweep(self.first_output + 1)
 
     def weighted_gradient(self, weights: Sequence[float]) -> np.ndarray:
         """The gradient of a weighted sum of the outputs, at the point last evaluated."""
@@ -94,7 +96,10 @@ class Program:
 
     def over(self, points: np.ndarray) -> np.ndarray:
         """Points by outputs."""
-        return np.array([self(point) for point in points]).reshape(len(points), len(self._outputs))
+        points = np.ascontiguousarray(points, float).reshape(len(points), self.width)
+        outputs, results = self._outputs.astype(np.int32), np.empty((len(points), len(self._outputs)))
+        kernels.forward_each(*self.code, self.width, outputs, len(outputs), points, results, len(points))
+        return results
 
     def _sweep(self, top: int) -> np.ndarray:
         self._reverse(top)

@@ -13,7 +13,7 @@ from datapoor.arrays import total
 from datapoor.inference.adaptation import StepSize, better_factor, window_ends
 from datapoor.inference.convergence import bulk_ess, rhat, tail_ess
 from datapoor.inference.hamiltonian import Chain
-from datapoor.inference.metropolis import Walk, admb_log_density, metropolis
+from datapoor.inference.metropolis import Walk, admb_target, metropolis
 from datapoor.inference.phases import fit
 from datapoor.inference.posterior import Posterior
 from datapoor.inference.sampling import Sampling, sample_posterior
@@ -42,7 +42,7 @@ def by_nuts():
 def by_metropolis():
     problem = toy_problem(objective, BOUNDS)
     walk = Walk(problem.layout.lower, problem.layout.upper, np.array([[1, 0, 0], [0, 3, 3], [0, 3, 3.25]]), 60_000)
-    stretches = metropolis(admb_log_density(problem, problem.start, penalised=True), np.array([0.3, 2, 2]), walk)
+    stretches = metropolis(admb_target(problem, problem.start, penalised=True), np.array([0.3, 2, 2]), walk)
     return np.vstack([stretch.states[stretch.saved(30)] for stretch in stretches])
 
 

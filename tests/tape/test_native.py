@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from datapoor.inference.proposal import propose
+from datapoor.inference.metropolis import walk_stretch
 from datapoor.native import Floats, Kernel, objects
 from datapoor.tape import kernels
 
@@ -48,7 +48,9 @@ def test_code_that_fails_to_load_is_not_kept(cache, monkeypatch):
     assert [entry.suffix for entry in cache.iterdir()] == [".unusable"]
 
 
-@pytest.mark.parametrize("kernel", [kernels.forward, kernels.reverse, kernels.simplify, kernels.mark, propose])
+@pytest.mark.parametrize(
+    "kernel", [kernels.forward, kernels.reverse, kernels.simplify, kernels.mark, kernels.forward_each, walk_stretch]
+)
 def test_the_products_kernels_load_without_numba(kernel):
     kernel.bind()
     again = Kernel(kernel.function)
