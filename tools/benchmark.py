@@ -24,7 +24,7 @@ from pathlib import Path
 import psutil
 from benchmark_jobs import JOBS, Job
 
-POLL_SECONDS = 0.02
+POLL_SECONDS, LONGEST_POLL_SECONDS = 0.02, 0.25
 # The first run warms the caches. A job longer than this has no need of that, nor of repeats.
 LONG_SECONDS = 25
 
@@ -42,7 +42,8 @@ def memory_watch(process: psutil.Process) -> Iterator[list[int]]:
     samples, done = [0], threading.Event()
 
     def watch() -> None:
-        while not done.wait(POLL_SECONDS):
+        # Looking takes processor time from the job, so it is done less often as the job goes on.
+        while not done.wait(min(POLL_SECONDS * (1 + len(samples) / 20), LONGEST_POLL_SECONDS)):
             with contextlib.suppress(psutil.Error):
                 samples.append(sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
 

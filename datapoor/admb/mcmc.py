@@ -19,6 +19,7 @@ from datapoor_parsers.problems import DatapoorError, InputError
 from datapoor_parsers.text import find_file
 
 PROGRESS_LINES = 10
+STRETCHES_AHEAD = 16
 
 
 def run_mcmc(job: Job, values: np.ndarray) -> None:
@@ -72,7 +73,7 @@ def run_mcmc(job: Job, values: np.ndarray) -> None:
 def _walked_ahead(stretches: Iterator[Stretch]) -> Iterator[Stretch]:
     """The chain walks on in another thread while this one works out the histograms."""
     with ThreadPoolExecutor(1) as walker:
-        coming = collections.deque(walker.submit(next, stretches, None) for _ in range(2))
+        coming = collections.deque(walker.submit(next, stretches, None) for _ in range(STRETCHES_AHEAD))
         while stretch := coming.popleft().result():
             coming.append(walker.submit(next, stretches, None))
             yield stretch

@@ -11,6 +11,8 @@ RUNS = {
     (kernels.MULTIPLY, 0, 1): kernels.SCALE_RUN,
     (kernels.MULTIPLY, 1, 0): kernels.SCALE_RUN,
     (kernels.SUBTRACT, 1, 1): kernels.SUBTRACT_RUNS,
+    (kernels.ADD, 1, 1): kernels.ADD_RUNS,
+    (kernels.DIVIDE, 1, 1): kernels.DIVIDE_RUNS,
     (kernels.MFEXP, 1, 1): kernels.MFEXP_RUN,
 }
 SHORTEST_RUN = 12

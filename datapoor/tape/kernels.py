@@ -14,7 +14,7 @@ from datapoor.native import Floats, Ints, Kernel, inlined
 INPUT, CONSTANT, ADD, SUBTRACT, MULTIPLY, DIVIDE, NEGATE, POWER = range(8)
 EXP, MFEXP, LOG, ABS, CHOOSE, LESS, LESS_EQUAL = range(8, 15)
 # Blocks whose operands are consecutive, or consecutive and fixed. Their loops are vectorised.
-MULTIPLY_RUNS, SCALE_RUN, SUBTRACT_RUNS, MFEXP_RUN = range(15, 19)
+MULTIPLY_RUNS, SCALE_RUN, ADD_RUNS, SUBTRACT_RUNS, DIVIDE_RUNS, MFEXP_RUN = range(15, 21)
 
 LOG2_E = 1 / math.log(2)
 LN2_HIGH, LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
@@ -122,10 +122,17 @@ def run_blocks(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Float
             scale = value[factor]
             for i in range(start, stop):
                 value[i] = scale * value[offset + i]
-        elif op == SUBTRACT_RUNS:
+        elif op in (ADD_RUNS, SUBTRACT_RUNS):
+            left, right, sign = a[start] - start, b[start] - start, 1.0 if op == ADD_RUNS else -1.0
+            for i in range(start, stop):
+                value[i] = value[left + i] + sign * value[right + i]
+        elif op == DIVIDE_RUNS:
             left, right = a[start] - start, b[start] - start
             for i in range(start, stop):
-                value[i] = value[left + i] - value[right + i]
+                value[i] = value[left + i] / value[right + i]
+        elif op == NEGATE:
+            for i in range(start, stop):
+                value[i] = -value[a[i]]
         elif op == ADD:
             for i in range(start, stop):
                 value[i] = value[a[i]] + value[b[i]]
@@ -136,7 +143,7 @@ def run_blocks(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Float
             offset = a[start] - start
             for i in range(start, stop):
                 value[i] = _series_exp(value[offset + i])
-        elif op == MFEXP or op == MFEXP_RUN:  # noqa: SIM109 - Numba would build the tuple
+        elif op in (MFEXP, MFEXP_RUN):
             _mfexp_block(start, stop, a, value)
         elif op == DIVIDE:
             for i in range(start, stop):
@@ -243,12 +250,12 @@ def reverse(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Floats, 
                 adjoint[offset + i] += adjoint[i] * scale if adjoint[i] != 0 else 0.0
                 adjoint[i] = 0
             adjoint[factor] += pulled
-        elif op == SUBTRACT_RUNS:
-            left, right = a[start] - start, b[start] - start
+        elif op in (ADD_RUNS, SUBTRACT_RUNS):
+            left, right, sign = a[start] - start, b[start] - start, 1.0 if op == ADD_RUNS else -1.0
             for i in range(start, stop):
                 adjoint[left + i] += adjoint[i]
             for i in range(start, stop):
-                adjoint[right + i] -= adjoint[i]
+                adjoint[right + i] += sign * adjoint[i]
                 adjoint[i] = 0
         elif op == MFEXP_RUN and _is_plain(start, stop, a[start] - start, value):
             offset = a[start] - start
@@ -262,9 +269,10 @@ def reverse(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Floats, 
                 adjoint[a[i]] += g
                 adjoint[b[i]] += g
         else:
+            plain = MFEXP if op == MFEXP_RUN else DIVIDE if op == DIVIDE_RUNS else op
             for i in range(stop - 1, start - 1, -1):
                 if adjoint[i] != 0:
-                    _pull_back(MFEXP if op == MFEXP_RUN else op, i, a, b, c, value, adjoint)
+                    _pull_back(plain, i, a, b, c, value, adjoint)
                     adjoint[i] = 0
     return 0
 

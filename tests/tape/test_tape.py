@@ -9,6 +9,7 @@ from scipy import special
 
 from datapoor.arrays import choose, clip, gammaln, join, largest, mfexp, running_product, stack, total
 from datapoor.tape import Program, record
+from datapoor.tape.blocks import RUNS
 from tests.support import central_differences
 
 FUNCTIONS = {
@@ -40,6 +41,19 @@ def test_replay_at_another_point(name):
     program = program_of(function, x[::-1].copy())
     np.testing.assert_allclose(program(x), function(x[None])[0], rtol=1e-13, atol=1e-14)
     np.testing.assert_allclose(program.jacobian(x), central_differences(program, x), rtol=1e-6, atol=1e-7)
+    np.testing.assert_allclose(program.jacobian(x), autograd.jacobian(lambda v: function(v[None])[0])(x), atol=1e-10)
+
+
+@pytest.mark.parametrize("scale", [1, 40])
+def test_vectorised_loops(scale):
+    def function(x):
+        left, right = x[:, :20], x[:, 20:]
+        return anp.log(mfexp(scale * left)) * x[:, :1] + (left + right) * (left - right) / right
+
+    x = np.random.default_rng(0).uniform(0.5, 2, 40)
+    program = program_of(function, x)
+    assert set(RUNS.values()) <= set(program.code[0][:, 0].tolist())
+    np.testing.assert_allclose(program.over(np.array([x, x[::-1]])), function(np.array([x, x[::-1]])), rtol=1e-13)
     np.testing.assert_allclose(program.jacobian(x), autograd.jacobian(lambda v: function(v[None])[0])(x), atol=1e-10)
 
 
