@@ -70,8 +70,7 @@ def checked_model(inputs: Inputs) -> tuple[Model, list[Problem]]:
     problems = check_inputs(inputs)
     if errors := [problem for problem in problems if problem.severity == "error"]:
         raise InputError(errors)
-    sources = [record.source for record in (inputs.data, inputs.parameters, inputs.initial) if record]
-    warnings = [*(warning for source in sources for warning in source.warnings), *problems]
+    warnings = [*inputs.reading_warnings, *problems]
     return Model(inputs), [problem for problem in dict.fromkeys(warnings) if problem.severity == "warning"]
 
 

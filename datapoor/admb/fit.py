@@ -9,10 +9,10 @@ from datapoor.admb.estimate_files import cor_lines, format_eva, format_par, form
 from datapoor.admb.job import Job
 from datapoor.admb.report_file import format_report
 from datapoor.admb.stored import COVARIANCE_FILE, HESSIAN_FILE, read_matrix
+from datapoor.document import format_document
 from datapoor.fitting import Assessment, assess_phases, with_uncertainty
 from datapoor.inference.covariance import Curvature
 from datapoor.inference.phases import Estimate, fit_phases
-from datapoor.results.document import format_document
 from datapoor.results.verdict import convergence_lines
 from datapoor_parsers.outputs.curvature import pack_cov, pack_hes
 

@@ -23,7 +23,7 @@ def run_executable(folder: RunFolder, flags: Flags) -> bool:
     model, warnings = checked_model(folder.read(corrected="--corrected" in flags))
     job = Job(folder, flags, model)
     inputs = model.inputs
-    files = [record.source.file for record in (inputs.data, inputs.parameters, inputs.initial) if record]
+    files = [source.file for source in inputs.sources]
     variant = ", corrected model" if inputs.corrected else ""
     job.progress(f"datapoor {__version__}, {inputs.edition} edition{variant}: {', '.join(files)}")
     job.warn(*flags.warnings, *warnings)

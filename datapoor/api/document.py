@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from datapoor.api.outputs import Outputs, grouped
-from datapoor.results.document import FORMAT_VERSION
+from datapoor.document import FORMAT_VERSION
 from datapoor_parsers.outputs.rep_records import Benchmark, Components, Condition, IndexFit, Report
 from datapoor_parsers.problems import InputError
 

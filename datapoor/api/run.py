@@ -97,8 +97,7 @@ class Run:
 
     def check(self) -> list[Problem]:
         """The errors, warnings and notes about the inputs. The model is not run."""
-        records = (self.inputs.data, self.inputs.parameters, self.inputs.initial)
-        return [*check_inputs(self.inputs), *(w for record in records if record for w in record.source.warnings)]
+        return [*check_inputs(self.inputs), *self.inputs.reading_warnings]
 
     def fit(self, *, standard_errors: bool = True) -> "Result":
         """A fit that does not converge is returned too: see `Result.converged`."""

@@ -30,9 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
         inputs = load_run_folder(arguments)
     except InputError as error:
         return _conclude(list(error.problems))
-    records = (inputs.data, inputs.parameters, inputs.initial)
-    problems = [warning for record in records if record for warning in record.source.warnings]
-    problems += check_inputs(inputs)
+    problems = [*inputs.reading_warnings, *check_inputs(inputs)]
     if not _of(problems, "error"):
         objective, failures = try_start(inputs)
         problems += failures

@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from datapoor.palette import BLACK, GREY
 from datapoor.plots.layers import Layer, band, draw_estimates, from_zero, layers_of
-from datapoor.plots.sheet import BLACK, GREY, Sheet, Style, literal, whole_ticks
+from datapoor.plots.sheet import Sheet, Style, literal, whole_ticks
 
 MARKED = {"MSY fleet": "^", "MSY": "^", "MAX Y/R": "v", "F0.1": "D", "30% SPR": "s", "50% SPR": "o"}
 MARK_LABELS = {"MSY fleet": "Fmsy", "MSY": "Fmsy", "MAX Y/R": "Fmax"}

@@ -9,8 +9,9 @@ from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 
 from datapoor.api.result import MissingOutputError
 from datapoor.inference.posterior import HIGHEST_RHAT, LOWEST_ESS
+from datapoor.palette import BLACK, BLUE, COLOURS, VERMILION
 from datapoor.plots.layers import Layer, layers_of, level
-from datapoor.plots.sheet import BLACK, BLUE, COLOURS, VERMILION, Sheet, Style, literal, whole_ticks
+from datapoor.plots.sheet import Sheet, Style, literal, whole_ticks
 from datapoor.views.base import Marginal, view_of
 from datapoor.views.priors import quantiles
 

@@ -9,7 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from datapoor.api.result import MissingOutputError
-from datapoor.plots.sheet import GREY, PALE, VERMILION, line_style, literal
+from datapoor.palette import GREY, PALE, VERMILION
+from datapoor.plots.sheet import line_style, literal
 from datapoor.views.base import View, views_of
 
 Content = TypeVar("Content")

@@ -8,8 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from datapoor.palette import BLACK, GREY, VERMILION
 from datapoor.plots.layers import Layer, draw_estimates, from_zero, layers_of, level, shade_projection
-from datapoor.plots.sheet import BLACK, GREY, VERMILION, Sheet, Style, literal, whole_ticks
+from datapoor.plots.sheet import Sheet, Style, literal, whole_ticks
 from datapoor.views.intervals import Z
 
 LABEL_ROOM = 0.05

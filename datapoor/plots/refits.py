@@ -18,20 +18,9 @@ from datapoor.diagnostics.refits import LABELS
 from datapoor.diagnostics.scenarios import BASE
 from datapoor.diagnostics.sensitivity import Sensitivity
 from datapoor.diagnostics.simulate import COVERAGE, Simulation
+from datapoor.palette import BLACK, BLUE, GREY, SKY_BLUE, VERMILION
 from datapoor.plots.layers import from_zero, level
-from datapoor.plots.sheet import (
-    BLACK,
-    BLUE,
-    GREY,
-    SKY_BLUE,
-    VERMILION,
-    Sheet,
-    line_style,
-    literal,
-    margin_for,
-    shades,
-    whole_ticks,
-)
+from datapoor.plots.sheet import Sheet, line_style, literal, margin_for, shades, whole_ticks
 from datapoor.views.base import index_name
 
 YEARS_BEFORE_PEELS, MOST_COMPONENTS, SLIGHT_CHANGE = 15, 7, 0.02

@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, NullLocator, StrMethodFormatter
 
 from datapoor.api.result import MissingOutputError
+from datapoor.palette import BLACK, GREY, VERMILION
 from datapoor.plots.layers import Layer, draw_estimates, from_zero, layers_of, level, shade_projection
-from datapoor.plots.sheet import BLACK, GREY, VERMILION, Sheet, Style, whole_ticks
+from datapoor.plots.sheet import Sheet, Style, whole_ticks
 from datapoor.results.status import LIMIT_BENCHMARK, overfished_threshold
 
 CLOUD, STRETCH_BEYOND = 600, 10

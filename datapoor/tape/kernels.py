@@ -122,7 +122,7 @@ def run_blocks(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Float
             scale = value[factor]
             for i in range(start, stop):
                 value[i] = scale * value[offset + i]
-        elif op in (ADD_RUNS, SUBTRACT_RUNS):
+        elif op == ADD_RUNS or op == SUBTRACT_RUNS:
             left, right, sign = a[start] - start, b[start] - start, 1.0 if op == ADD_RUNS else -1.0
             for i in range(start, stop):
                 value[i] = value[left + i] + sign * value[right + i]
@@ -143,7 +143,7 @@ def run_blocks(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Float
             offset = a[start] - start
             for i in range(start, stop):
                 value[i] = _series_exp(value[offset + i])
-        elif op in (MFEXP, MFEXP_RUN):
+        elif op == MFEXP or op == MFEXP_RUN:
             _mfexp_block(start, stop, a, value)
         elif op == DIVIDE:
             for i in range(start, stop):
@@ -250,7 +250,7 @@ def reverse(blocks: Ints, count: int, a: Ints, b: Ints, c: Ints, value: Floats, 
                 adjoint[offset + i] += adjoint[i] * scale if adjoint[i] != 0 else 0.0
                 adjoint[i] = 0
             adjoint[factor] += pulled
-        elif op in (ADD_RUNS, SUBTRACT_RUNS):
+        elif op == ADD_RUNS or op == SUBTRACT_RUNS:
             left, right, sign = a[start] - start, b[start] - start, 1.0 if op == ADD_RUNS else -1.0
             for i in range(start, stop):
                 adjoint[left + i] += adjoint[i]

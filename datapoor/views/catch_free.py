@@ -14,11 +14,11 @@ from datapoor.api.result import MissingOutputError, Result
 from datapoor.checks.findings import some
 from datapoor.diagnostics.deviations import process_sd
 from datapoor.diagnostics.refits import model_of
+from datapoor.document import input_hashes
 from datapoor.folders import RunFolder
 from datapoor.inputs import SEDAR47
 from datapoor.model.assembly import Model
 from datapoor.model.derived import FIRST_OFFSET, LAST_OFFSET, status_name
-from datapoor.results.document import input_hashes
 from datapoor.results.status import LIMIT_BENCHMARK, StockStatus, overfished_threshold
 from datapoor.views import curves
 from datapoor.views.base import RATIOS, Marginal, Schedule, View, view_of

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy import special
 
-from datapoor.plots.sheet import BLUE, SKY_BLUE, VERMILION
+from datapoor.palette import BLUE, SKY_BLUE, VERMILION
 
 MOST_POINTS = 4000
 RESIDUAL = "Quantile residual"
