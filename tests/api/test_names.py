@@ -12,9 +12,9 @@ def test_importing_the_package_loads_nothing_heavy():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "[]"
 
 
-def test_every_public_name_loads_and_none_is_a_submodule():
+def test_every_public_name_loads_and_none_hides_a_submodule():
     assert all(getattr(datapoor, name) is not None for name in dir(datapoor))
-    assert not {module.name for module in pkgutil.iter_modules(datapoor.__path__)} & set(datapoor.__all__)
+    assert {module.name for module in pkgutil.iter_modules(datapoor.__path__)} & set(datapoor.__all__) == {"plots"}
     assert not hasattr(datapoor, "absent")
 
 
