@@ -1,7 +1,5 @@
 """Reading a TOML file of sensitivity scenarios. docs/diagnostics.md has the format."""
 
-import re
-import tomllib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -9,7 +7,7 @@ from typing import Any
 from datapoor.api.names import choose_from, unknown
 from datapoor.api.run import Run
 from datapoor_parsers.problems import DatapoorError, InputError
-from datapoor_parsers.text import read_text
+from datapoor_parsers.toml_file import read_toml
 
 BASE = "base"
 
@@ -85,15 +83,10 @@ CHANGES: dict[str, Callable[[Run, Any], Run]] = {
 
 def read_scenarios(path: Path | str, run: Run) -> dict[str, Run]:
     """By name. A mistake in the file stops everything, and whether a scenario can be fitted is found later."""
-    text = read_text(path)
-    try:
-        content = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError.at(path, None, f"this is not valid TOML: {error}") from None
+    content, lines = read_toml(path)
     tables = content.get("scenario")
     if content.keys() != {"scenario"} or not isinstance(tables, list) or not all(isinstance(t, dict) for t in tables):
         raise InputError.at(path, None, "expected one or more [[scenario]] tables, and nothing else")
-    headings = [n for n, line in enumerate(text.split("\n"), 1) if re.match(r"\s*\[\[\s*scenario\s*]]", line)]
     scenarios: dict[str, Run] = {}
     for number, table in enumerate(tables):
         name = table.get("name")
@@ -102,7 +95,7 @@ def read_scenarios(path: Path | str, run: Run) -> dict[str, Run]:
                 raise DatapoorError(f'it needs a name of its own, other than "{BASE}"')
             scenarios[name] = _changed(run, table)
         except DatapoorError as error:
-            line = headings[number] if len(headings) == len(tables) else None
+            line = lines.get(("scenario", number + 1, ""))
             raise InputError.at(path, line, f"scenario {number + 1 if name is None else name!r}: {error}") from None
     return scenarios
 

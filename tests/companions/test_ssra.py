@@ -245,7 +245,9 @@ def test_tables_as_a_spreadsheet_saves_them(folder):
     for name in ("removals.csv", "schedules.csv", "indices.csv"):
         header, *rows = (folder / name).read_text().replace(",", ";").replace(".", ",").splitlines()
         (folder / name).write_bytes("\r\n".join(["Mérou", header.upper(), *reversed(rows)]).encode("cp1252"))
-    (folder / "ssra.toml").write_text((folder / "ssra.toml").read_text(), "utf-8-sig", newline="\r\n")
+    (folder / "ssra.toml").write_text(
+        (folder / "ssra.toml").read_text().replace(" = ", "\N{NO-BREAK SPACE}= "), "utf-8-sig", newline="\r\n"
+    )
     assert datapoor.read_ssra(folder).fingerprint == datapoor.read_ssra(EXAMPLE).fingerprint
 
 

@@ -16,7 +16,7 @@ from datapoor.companions.ssra.inputs import Inputs
 from datapoor.companions.ssra.model import DERIVED, YEARLY, Model
 from datapoor.companions.ssra.reader import FEWEST_OF_EITHER, checked_inputs
 from datapoor.companions.ssra.result import SsraResult
-from datapoor.companions.ssra.settings import Section, read_toml
+from datapoor.companions.ssra.settings import Section
 from datapoor.companions.tables import read_table
 from datapoor.diagnostics.attempts import Attempt
 from datapoor.diagnostics.peels import DEFAULT_PEELS, Retrospective, fit_peels, retrospective_of
@@ -28,6 +28,7 @@ from datapoor.inference.sampling import Sampling, sample_posterior
 from datapoor.workers import Workers
 from datapoor_parsers.problems import DatapoorError, InputError
 from datapoor_parsers.text import find_file
+from datapoor_parsers.toml_file import read_toml
 
 SETTINGS_FILE = "ssra.toml"
 # The columns that each table has whatever the settings.
