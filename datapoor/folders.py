@@ -51,7 +51,7 @@ class RunFolder:
         found = find_file(self.path / name)
         if found is None:
             alike = sorted(path.name for path in self.path.glob(f"*{Path(name).suffix or '.?'}*"))
-            hint = f" The folder has {', '.join(alike[:5])}." if alike else ""
+            hint = f" The folder has {', '.join(alike[:5])}." if alike else " For a start, see datapoor --help."
             raise InputError.at(self.path / name, None, f"{role} was not found in {self.path.resolve()}.{hint}")
         return found
 

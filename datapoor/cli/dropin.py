@@ -4,7 +4,7 @@ Inputs
   -ind FILE             the data file (default: {stem}.dat)
   --prm FILE            the parameter file (default: datapoor_S_47.prm or datapoor.prm)
   --edition NAME        sedar47 or 2006 (default: by the parameter file present)
-  -ainp FILE, -binp FILE  initial values, as text or binary (default: {stem}.bin or {stem}.pin)
+  -ainp, -binp FILE     initial values, as text or binary (default: {stem}.bin or {stem}.pin)
   --corrected           use the model with its known faults mended
 
 Fitting

@@ -67,7 +67,7 @@ def numbers(table: pd.DataFrame, name: str, *, allow_missing: bool = False) -> n
     else:
         codes, texts = _distinct(table, name)
         parsed, ambiguous = to_numbers(texts, table.attrs.get("decimal_marks", "."))
-        advice = "but the decimal mark is in doubt. Use one mark throughout, and name it with --decimal (or the setting decimal)"
+        advice = "but the decimal mark is in doubt. Use one throughout, and name it: --decimal, or decimal in TOML"
         refuse(table, name, np.array(ambiguous)[codes], advice)
         values = np.array(parsed)[codes]
         written = np.array([bool(text) for text in texts])[codes]
