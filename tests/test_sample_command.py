@@ -54,7 +54,7 @@ def test_files_agree_with_each_other_and_with_mceval(sampled, tmp_path):
     summary, draws = pd.read_csv(sampled / "datapoor_posterior.csv"), pd.read_csv(sampled / "datapoor_draws.csv")
     assert ",".join(summary) == "name,mean,sd,q025,q25,q50,q75,q975,ess_bulk,ess_tail,rhat"
     assert len(summary) == 53 + 23
-    assert list(draws) == ["chain", "draw", "divergent", *summary["name"]]
+    assert list(draws) == ["chain", "draw", "divergent", *summary["name"], "obj_func"]
     np.testing.assert_allclose(summary["q50"], draws[summary["name"]].median())
     np.testing.assert_allclose(read_psv(sampled / "datapoor.psv"), draws.iloc[:, 3:56], rtol=1e-9)
     (copy_inputs(RUN, tmp_path) / "datapoor.psv").write_bytes((sampled / "datapoor.psv").read_bytes())
