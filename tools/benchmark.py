@@ -2,7 +2,7 @@
 
   python tools/benchmark.py fit mcmc --peer path/to/datapoor_S_47
 
-Run it on an otherwise idle machine. With no job named, all are run, which takes about a quarter of an hour.
+Run it on an otherwise idle machine. With no job named, all are run, which takes about 20 minutes.
 """
 
 import argparse
