@@ -2,7 +2,7 @@
 #
 #   Rscript tools/r_clients.R
 #
-# Both packages must be installed, and `datapoor` must be on the PATH.
+# Both must be installed, with matrixcalc, which adnuts needs for a given metric. `datapoor` must be on the PATH.
 
 library(R2admb)
 library(adnuts)
